@@ -1,0 +1,1 @@
+"""Who is partnered with whom: given graphs, generated graphs, and sexual activity."""

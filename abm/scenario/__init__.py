@@ -1,0 +1,1 @@
+"""Scenarios: their keys, their checks, and how they are loaded."""

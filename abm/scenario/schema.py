@@ -1,0 +1,146 @@
+"""A whole scenario, with its people and their states."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from abm import limits
+from abm.scenario.fields import Count, Factor, PositiveYears, Rate, Section, Shares, Whole, Years
+from abm.scenario.file_network import FileNetwork
+from abm.scenario.network import DynamicNetwork, MixedNetwork, StaticNetwork
+from abm.scenario.programme import Channel, Costs, HIVTest, InterviewTracing, MeanFieldTracing
+
+FORMAT = 1
+# Times are rounded so that 3 × 0.1 and 0.3 are the same moment.
+TIME_DECIMALS = 10
+
+Kind = Literal["susceptible", "undetected", "detected", "treated", "aids"]
+KINDS: tuple[Kind, ...] = ("susceptible", "undetected", "detected", "treated", "aids")
+Network = MixedNetwork | StaticNetwork | FileNetwork | DynamicNetwork
+
+
+class Population(Section):
+    """Who is there at the start, and who comes and goes."""
+
+    size: Annotated[int, Field(ge=1, le=limits.PEOPLE), Whole] | None = None
+    """People at time 0. Required, except on a file network, which sets it."""
+    entries_per_year: Rate = 0
+    """Susceptible people who enter."""
+    exit_rate: Rate = 0
+    """Rate of leaving for causes other than HIV. A state may set its own."""
+    initial: dict[str, Count | Annotated[list[Count], Field(max_length=limits.LEVELS)]] = {}
+    """The first cases, by state. A list counts by level. Everyone else is susceptible."""
+    first_cases: dict[str, list[str | int]] = {}
+    """On a graph, the labels of the first cases, by state. Replaces `initial`."""
+    groups: Annotated[Shares, Field(max_length=limits.GROUPS)] = {}
+    """Each group's share of the population and of entries."""
+    initial_groups: Shares = {}
+    """Each group's share of the first cases. By default, groups play no part in the draw."""
+
+
+class State(Section):
+    """One state that a person can be in."""
+
+    kind: Kind
+    """What the state means. Infection leads to the first `undetected` state."""
+    infectiousness: Factor = 0
+    """Multiplies transmission from a person in this state."""
+    to: dict[str, Rate] = {}
+    """Rates of moving to other states."""
+    on_diagnosis: Shares = {}
+    """For an `undetected` state: where a diagnosis leads, as shares."""
+    exit_rate: Rate | None = None
+    """Rate of leaving for other causes, if not the population's."""
+    death_rate: Rate = 0
+    """Rate of death from HIV."""
+    active: bool = True
+    """False ends the person's partnerships and takes them out of the pool of partners."""
+
+
+class Transmission(Section):
+    """How fast infection passes. Give one of the two keys."""
+
+    per_partnership: Rate | None = None
+    """Rate along a partnership of weight 1, from a state of infectiousness 1."""
+    rate: Rate | None = None
+    """The ODE's rate. On a graph it is divided by the mean weighted number of partners."""
+
+    @model_validator(mode="after")
+    def _one_key(self) -> Self:
+        if (self.rate is None) == (self.per_partnership is None):
+            raise ValueError("give one of `rate` and `per_partnership`")
+        return self
+
+
+class Change(Section):
+    """New values that hold from a given year on."""
+
+    at: Years
+    """Years since the start."""
+    set: dict[str, Any]
+    """Dotted keys and their values: rates, screening, tracing, tests and prices."""
+
+
+class Scenario(Section):
+    """Everything that defines a simulation but the seed. Build one with `load_scenario`."""
+
+    format: Literal[1] = 1
+    """The version of this file format."""
+    name: str = "scenario"
+    """A short name for tables and reports. By default, the file's."""
+    description: str = ""
+    """One line on what the scenario is."""
+    years: PositiveYears
+    """Length of the run."""
+    report_every: PositiveYears = 1
+    """Years between rows of results. The last moment always has a row."""
+    start_year: float | None = None
+    """The calendar year at time 0. It labels plots and places calendar data."""
+    population: Population = Population()
+    states: Annotated[dict[str, State], Field(max_length=limits.STATES)]
+    transmission: Transmission
+    network: Annotated[Network, Field(discriminator="kind")] = MixedNetwork()
+    tests: Annotated[dict[str, HIVTest], Field(max_length=limits.NAMED_ITEMS)] = {}
+    screening: Annotated[dict[str, Channel], Field(max_length=limits.NAMED_ITEMS)] = {}
+    tracing: (
+        Annotated[InterviewTracing | MeanFieldTracing, Field(discriminator="method")] | None
+    ) = None
+    costs: Costs | None = None
+    changes: Annotated[list[Change], Field(max_length=1000)] = []
+
+    @property
+    def report_times(self) -> list[float]:
+        """The times of the rows of results, from 0 to `years`."""
+        before_end = max(1, math.ceil(self.years / self.report_every - 1e-9))
+        times = [round(row * self.report_every, TIME_DECIMALS) for row in range(before_end)]
+        return [float(time) for time in (*times, self.years)]
+
+    @property
+    def levels(self) -> int:
+        """The number of levels traced at time 0."""
+        return self.tracing.depth if self.tracing else 0
+
+    @property
+    def initial_by_level(self) -> dict[str, list[int]]:
+        """`population.initial` with every count as a list by level, susceptibles left out."""
+        return {
+            name: count if isinstance(count, list) else [count]
+            for name, count in self.population.initial.items()
+            if self.states[name].kind != "susceptible"
+        }
+
+    def states_of(self, *kinds: Kind) -> list[str]:
+        """The names of the states of these kinds, in the order declared."""
+        return [name for name, state in self.states.items() if state.kind in kinds]
+
+    def exit_rate_of(self, state: str) -> float:
+        """The rate at which people in a state leave for causes other than HIV."""
+        own = self.states[state].exit_rate
+        return self.population.exit_rate if own is None else own
+
+    def diagnosis_shares(self, state: str) -> dict[str, float]:
+        """Where a diagnosis leads from a state: by default, to the first diagnosed state."""
+        declared = self.states[state].on_diagnosis
+        diagnosed = self.states_of("detected") + self.states_of("treated")
+        return declared or dict.fromkeys(diagnosed[:1], 1.0)

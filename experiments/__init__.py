@@ -1,0 +1,1 @@
+"""Ensembles, validation, comparisons, calibration, reports and the command line."""

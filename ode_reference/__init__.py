@@ -1,0 +1,1 @@
+"""The papers' equations, written out by hand."""
