@@ -1,0 +1,117 @@
+"""Tables for stdout; notes and progress for stderr. No text is read as markup."""
+
+import shutil
+import sys
+import textwrap
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+from rich.table import Table
+
+from experiments.report.cells import Column, columns_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_PIPED_WIDTH = 80
+_GAP = 2
+_WIDEST_TEXT = 36
+
+
+def note(message: str) -> None:
+    """Tell the user something, on stderr."""
+    # Through `sys.stderr` as it is now: a progress bar replaces it, to keep notes above itself.
+    print(message, file=sys.stderr, flush=True)
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    """Print each distinct note once."""
+    for each in dict.fromkeys(notes):
+        note(f"Note: {each}")
+
+
+def print_text(text: str) -> None:
+    """Print a paragraph of the results, on stdout."""
+    print(textwrap.fill(text, _width(), break_long_words=False, break_on_hyphens=False), end="\n\n")
+
+
+def print_table(table: "pd.DataFrame", title: str = "", *, keys: int = 1) -> None:
+    """Print a table without its index. A wide one goes in blocks that repeat `keys` columns."""
+    columns = columns_of(table)
+    if title:
+        print(textwrap.fill(title, _width()))
+    for block in _blocks(columns[:keys], columns[keys:]):
+        _print_block(block)
+
+
+@contextmanager
+def progress(label: str, total: int | None = None) -> Iterator[Callable[[], None]]:
+    """Show a bar on a terminal's stderr, and yield the function that moves it on by one."""
+    console = Console(stderr=True)
+    bar = Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeRemainingColumn(),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+        disable=not console.is_terminal,
+    )
+    with bar:
+        task = bar.add_task(label, total=total)
+        yield lambda: bar.advance(task)
+
+
+def announce_compilation() -> None:
+    """Say why the first run is slow, if this is the first."""
+    from abm.engine.loop import is_compiled
+
+    if not is_compiled():
+        note("Compiling the engine. This happens once, and takes up to a minute.")
+
+
+def _width() -> int:
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else _PIPED_WIDTH
+
+
+def _column_width(column: Column) -> int:
+    """Headings and long sentences wrap between words. Numbers never do."""
+    words = [word for text in (column.heading, *column.cells) for word in text.split()]
+    widest_cell = max(map(cell_len, column.cells), default=0)
+    wrapped = widest_cell if column.numeric else min(widest_cell, _WIDEST_TEXT)
+    return max(1, wrapped, *map(cell_len, words))
+
+
+def _block_width(block: list[Column]) -> int:
+    return sum(_column_width(column) + _GAP for column in block) - _GAP
+
+
+def _blocks(keys: list[Column], others: list[Column]) -> Iterator[list[Column]]:
+    block: list[Column] = []
+    for column in others:
+        if block and _block_width([*keys, *block, column]) > _width():
+            yield [*keys, *block]
+            block = []
+        block.append(column)
+    yield [*keys, *block]
+
+
+def _print_block(block: list[Column]) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
+    spare = _width() - _block_width(block)
+    for column in block:
+        width = _column_width(column)
+        extra = max(0, min(spare, max(map(cell_len, (column.heading, *column.cells))) - width))
+        spare -= extra
+        justify = "right" if column.numeric else "left"
+        table.add_column(column.heading, justify=justify, width=width + extra)  # type: ignore[arg-type]
+    for row in zip(*(column.cells for column in block), strict=True):
+        table.add_row(*row)
+    width = max(_width(), _block_width(block)) + _GAP
+    Console(width=width, markup=False, emoji=False, highlight=False).print(table, "")

@@ -1,0 +1,34 @@
+"""The results folder of a command."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from experiments.cli.console import note
+
+if TYPE_CHECKING:
+    from experiments.results.folder import ResultsFolder
+
+COMMAND_LINE: ContextVar[tuple[str, ...]] = ContextVar("command_line", default=())
+
+
+@contextmanager
+def output_folder(
+    out: Path | None,
+    name: str,
+    *,
+    overwrite: bool = False,
+    resume: bool = False,
+    writes: Iterable[str] = (),
+) -> Iterator["ResultsFolder"]:
+    """Hold `--out`, or else a new `results/NAME`, around the work. Then say where it is."""
+    from experiments.results.folder import open_folder
+
+    with open_folder(
+        out, name, command=COMMAND_LINE.get(), overwrite=overwrite, resume=resume, writes=writes
+    ) as folder:
+        yield folder
+    report = folder.path / "report.html"
+    note(f"Results are in {folder.path}" + (f" (open {report})" if report.exists() else ""))

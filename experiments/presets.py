@@ -1,0 +1,21 @@
+"""The presets as a table."""
+
+import pandas as pd
+
+from abm import load_scenario
+from abm.scenario.loading import preset_names
+
+
+def list_scenarios() -> pd.DataFrame:
+    """A row for each preset: its name, network, people, years, levels traced and description."""
+    return pd.DataFrame(
+        {
+            "name": scenario.name,
+            "network": scenario.network.kind,
+            "people": scenario.population.size,
+            "years": scenario.years,
+            "levels": scenario.levels,
+            "description": scenario.description,
+        }
+        for scenario in map(load_scenario, preset_names())
+    )

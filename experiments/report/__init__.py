@@ -1,0 +1,1 @@
+"""Self-contained HTML reports, and the one style of figures and tables."""

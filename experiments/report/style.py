@@ -1,0 +1,105 @@
+"""The one look of figures. Decorate a drawing function with `@styled()` and use `new_figure`.
+
+A dollar sign is never read as mathematics, so users' names are safe as labels.
+"""
+
+import io
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogFormatter, NullFormatter
+
+from experiments.report.palette import INK, SERIES
+
+PAGE_WIDTH_INCHES = 7.2
+
+_STYLE: dict[Any, Any] = {
+    "axes.axisbelow": True,
+    "axes.edgecolor": INK,
+    "axes.formatter.limits": (-5, 9),
+    "axes.formatter.useoffset": False,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.linewidth": 0.7,
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=SERIES),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 9.5,
+    "axes.titleweight": "bold",
+    "font.size": 8.5,
+    "grid.color": "#E6E6E6",
+    "grid.linewidth": 0.6,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "lines.linewidth": 1.5,
+    "lines.markersize": 4,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 150,
+    "svg.hashsalt": "hivabm",
+    "text.parse_math": False,
+    "text.usetex": False,
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Apply the style within a block or a decorated function, and nowhere else."""
+    with mpl.rc_context(_STYLE):
+        yield
+
+
+class _StyledFigure(Figure):
+    """Ticks are made while saving, so the style must hold then too."""
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        for axes in self.axes:
+            _spell_out_powers(axes.xaxis)
+            _spell_out_powers(axes.yaxis)
+        with styled(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            super().savefig(*args, **kwargs)
+
+
+@styled()
+def new_figure(
+    panels: int = 1, *, columns: int = 2, panel_height: float = 2.7, **shared: Any
+) -> tuple[Figure, list[Axes]]:
+    """A figure as wide as a journal's page and its panels, in rows. `shared` may be `sharex`."""
+    columns = min(columns, panels)
+    rows = math.ceil(panels / columns)
+    figure = _StyledFigure(figsize=(PAGE_WIDTH_INCHES, rows * panel_height), layout="constrained")
+    grid = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+    for unused in grid[panels:]:
+        unused.remove()
+    return figure, grid[:panels]
+
+
+def count_axis(axis: Axis) -> None:
+    """Label an axis of people or money with thousands separators."""
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+
+
+def render(figure: Figure, image_format: str = "svg") -> bytes:
+    """The bytes of a figure, without the date that would make them differ between runs."""
+    image = io.BytesIO()
+    undated = {"Date": None} if image_format == "svg" else None
+    figure.savefig(image, format=image_format, metadata=undated)
+    return image.getvalue()
+
+
+def _spell_out_powers(axis: Axis) -> None:
+    """Matplotlib labels a logarithmic axis in mathematics, which the style turns off."""
+    if isinstance(axis.get_major_formatter(), LogFormatter):
+        count_axis(axis)
+    if isinstance(axis.get_minor_formatter(), LogFormatter):
+        low, high = sorted(axis.get_view_interval())
+        narrow = high < 10 * low
+        axis.set_minor_formatter(axis.get_major_formatter() if narrow else NullFormatter())
