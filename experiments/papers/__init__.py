@@ -1,0 +1,1 @@
+"""The three papers' printed results, set beside ours."""
