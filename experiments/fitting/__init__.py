@@ -1,0 +1,1 @@
+"""Fitting scenarios to data."""
