@@ -1,10 +1,48 @@
 """The keys that say how to read a user's network."""
 
-from typing import Annotated, Literal
+import datetime
+from typing import Annotated, Any, Literal, get_args
 
-from pydantic import Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
+from abm import limits
+from abm.errors import suggest
 from abm.scenario.fields import Section
+
+DAYS_A_YEAR = 365.25
+SKIP = "skip"
+
+Role = Literal["source", "target", "weight", "time", "start", "end", "duration", "type"]
+TimeUnit = Literal["years", "months", "weeks", "days", "hours", "minutes", "seconds"]
+
+
+def _name_roles(columns: list[str] | dict[str, str]) -> list[str] | dict[str, str]:
+    roles = [role for role in columns if role != SKIP or isinstance(columns, dict)]
+    for role in roles:
+        if role not in get_args(Role):
+            known = ", ".join([*get_args(Role), SKIP])
+            raise ValueError(f"'{role}' is not one of {known}")
+        if roles.count(role) > 1:
+            raise ValueError(f"'{role}' is listed twice")
+    if isinstance(columns, list) and not {"source", "target"} <= set(roles):
+        raise ValueError("the list needs both 'source' and 'target'")
+    return columns
+
+
+def _name_a_codec(encoding: str) -> str:
+    try:
+        b"ab".decode(encoding, errors="replace")
+    except (LookupError, ValueError):
+        usual = ("cp1250", "cp1251", "cp1252", "cp932", "cp949", "gbk", "big5", "mac-roman")
+        raise ValueError(f"'{encoding}' is unknown. {suggest(encoding, usual)[:-1]}") from None
+    return encoding
+
+
+def _date_as_text(value: Any) -> Any:
+    return value.isoformat() if isinstance(value, datetime.date) else value
+
+
+Sheet = str | Annotated[int, Field(ge=1)]
 
 
 class FileNetwork(Section):
@@ -15,13 +53,32 @@ class FileNetwork(Section):
     """The file, relative to the scenario file. From Python, `graph=` may stand in for it."""
     people: str | None = None
     """A table of people: id, and any of state, level and group."""
-    columns: list[str] | None = None
-    """What each column holds, where the file does not say."""
-    time_unit: Literal["years", "months", "weeks", "days", "hours", "minutes", "seconds"] | None = (
-        None
-    )
-    """The unit of times that are numbers."""
-    encounter_days: Annotated[float, Field(gt=0)] = 1
+    columns: Annotated[list[str] | dict[str, str], AfterValidator(_name_roles)] | None = None
+    """What the columns hold, where their names do not say: source, target, weight, time, start,
+    end, duration, type or skip. A list goes by position, and a table such as
+    `{ weight = "acts" }` by name."""
+    time_unit: TimeUnit | None = None
+    """The unit of times that are numbers. On a graph from Python, years by default."""
+    encounter_days: Annotated[float, Field(gt=0, le=limits.YEARS * DAYS_A_YEAR)] = 1
     """How long a row with one time lasts."""
-    origin: float | str | None = None
-    """The file's time that becomes time 0. By default, its earliest."""
+    origin: Annotated[float | str | None, BeforeValidator(_date_as_text)] = None
+    """The file's time, a number or a date, that becomes time 0. By default, its earliest."""
+    day_first: bool | None = None
+    """Whether 01/02/2020 is in February. Needed only if no date in the file shows it."""
+    header: bool | None = None
+    """Whether the first row names the columns. By default, found from the file."""
+    delimiter: Annotated[str, Field(pattern=r'^[^"\r\n\w]$')] | None = None
+    """The character between cells, where " " is any run of blanks. By default, found from the
+    file."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark. Needed only if no number in the file shows it."""
+    comments: bool = True
+    """Whether lines that start with # or % are comments."""
+    encoding: Annotated[str, AfterValidator(_name_a_codec)] | None = None
+    """The code page of files that are not Unicode, such as "cp1251". By default, Windows-1252."""
+    sheet: Sheet | None = None
+    """The workbook's sheet of partnerships, by name or from 1. Needed only if several fit."""
+    people_sheet: Sheet | None = None
+    """The same for the workbook that `people` names."""
+    labels: str | None = None
+    """In a graph file, the node attribute that names people, or "id"."""

@@ -1,0 +1,33 @@
+"""Graph files: GraphML, GEXF, GML and Pajek.
+
+networkx's readers refuse files that igraph, Gephi and Pajek write, turn labels into numbers, and
+know no line numbers. These read only what a contact network needs, and leave it as text.
+"""
+
+import re
+
+from abm.files.formats.gml import read_gml
+from abm.files.formats.graph_file import GraphFile
+from abm.files.formats.pajek import read_pajek
+from abm.files.formats.xml import read_xml
+from abm.files.text import Decoded
+
+__all__ = ["GraphFile", "parse_graph"]
+
+_SAMPLE_CHARACTERS = 1 << 16
+_OPENINGS = (
+    (read_xml, r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|gexf)\b)"),
+    (read_pajek, r"(?i)(\s*+[%#].*\n)*+\s*\*(network|vertices)\b"),
+    (read_gml, r"""(\s*+(#.*\n|(?!graph\b)[A-Za-z]\w*+[ \t]+("[^"]*"|[\d.]+)))*+\s*graph\s*\["""),
+)
+
+
+def parse_graph(decoded: Decoded, name: str) -> GraphFile | None:
+    """The graph in a text, known by how the text opens, or None if it is no graph file."""
+    for read, opening in _OPENINGS:
+        if re.match(opening, decoded.text[:_SAMPLE_CHARACTERS]):
+            graph = read(decoded.text, name)
+            graph.encoding = decoded.encoding
+            graph.notes += decoded.notes
+            return graph
+    return None

@@ -1,0 +1,69 @@
+"""From the labels in a file to positions, in an order that does not depend on the file's."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from abm import limits
+from abm.errors import InputError
+from abm.files.column import Column, as_mask
+from abm.files.dialect import quoted
+
+Positions = NDArray[np.int32]
+
+_SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!")
+_NUMBER = r"^\d{1,15}(\.\d*)?([eE]\+?\d\d?)?$"
+
+
+def number_people(columns: Sequence[Column], name: str) -> tuple[pa.Array, list[Positions]]:
+    """Everyone whom the columns name, in order, and each cell's position among them."""
+    for column in columns:
+        column.refuse(column.empty(), "names nobody. People with no partner go in network.people.")
+        faults = as_mask(pc.is_in(column.cells, pa.array(_SPREADSHEET_ERRORS)))
+        column.refuse(faults, "is a spreadsheet's error, not a person.")
+    cells = [chunk for column in columns for chunk in column.cells.chunks]
+    coded = pa.chunked_array(cells, pa.string()).dictionary_encode().combine_chunks()
+    check_people(name, len(coded.dictionary))
+    order = label_order(coded.dictionary)
+    positions = ranks(order)[coded.indices.to_numpy()]
+    ends = np.cumsum([len(column) for column in columns])
+    return coded.dictionary.take(order), np.split(positions, ends[:-1])
+
+
+def label_order(labels: pa.Array | pa.ChunkedArray) -> NDArray[np.uint64]:
+    """Shorter labels first, so that whole numbers come in their own order."""
+    keys = pa.table({"length": pc.binary_length(labels), "text": labels})
+    return pc.sort_indices(keys, [("length", "ascending"), ("text", "ascending")]).to_numpy()
+
+
+def ranks(order: NDArray[np.integer]) -> Positions:
+    """Where each item lands when they are taken in this order."""
+    positions = np.empty(len(order), np.int32)
+    positions[order] = np.arange(len(order), dtype=np.int32)
+    return positions
+
+
+def check_people(name: str, count: int) -> None:
+    """Refuse a network of nobody, or of too many."""
+    if not count:
+        raise InputError(f"{name}: there is nobody in the network.")
+    if count > limits.PEOPLE_ON_A_GRAPH:
+        raise InputError(f"{name}: has more than the limit of {limits.PEOPLE_ON_A_GRAPH:,} people.")
+
+
+def lookalike_notes(labels: pa.Array, name: str) -> list[str]:
+    """Labels are kept as typed, which is worth saying where that may not be what was meant."""
+    notes = []
+    if pc.index(labels, "NA").as_py() >= 0:
+        notes.append(f"{name}: 'NA' is read as a person's name, not as a missing value.")
+    numeric = labels.filter(pc.match_substring_regex(labels, _NUMBER))
+    for alike, values in ((numeric, numeric.cast(pa.float64())), (labels, pc.utf8_lower(labels))):
+        counts = pc.value_counts(values)
+        shared = counts.field("values").filter(pc.greater(counts.field("counts"), 1))
+        if len(shared):
+            first, second = map(quoted, alike.filter(pc.equal(values, shared[0]))[:2].to_pylist())
+            notes.append(f"{name}: labels stay as typed, so {first} and {second} are two people.")
+    return notes

@@ -1,0 +1,83 @@
+"""A network file as contacts."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from abm.errors import InputError
+from abm.files import roles
+from abm.files.assembly import Reading, Source, add_people, assemble, dialect_of, listed_people
+from abm.files.column import Column
+from abm.files.dialect import AmbiguityError
+from abm.files.formats import GraphFile, parse_graph
+from abm.files.labels import lookalike_notes, number_people
+from abm.files.people import People, Traits
+from abm.files.table import Table
+from abm.files.tables import parse_table, read_content
+from abm.networks.contacts import Contacts
+from abm.scenario.file_network import FileNetwork
+
+
+def read_network(options: FileNetwork) -> Contacts:
+    """Read the network that a scenario names. A file that is ambiguous is refused."""
+    return assemble(_read_source(options), options).contacts
+
+
+def examine_network(options: FileNetwork) -> Reading:
+    """Read a network as far as it is beyond doubt, with an account of how it was read."""
+    source = _read_source(options)
+    try:
+        return assemble(source, options)
+    except AmbiguityError as doubt:
+        facts = {key: fact for key, fact in source.facts.items() if key not in source.columns}
+        pairs_only = replace(source, columns={}, facts=facts, question=None)
+        return replace(assemble(pairs_only, FileNetwork()), question=str(doubt))
+
+
+def _read_source(options: FileNetwork) -> Source:
+    if options.path is None:
+        raise InputError("network.path: is required, unless a graph is passed from Python.")
+    parsed = _parse(options.path, options)
+    if isinstance(parsed, Table):
+        found = roles.find_roles(parsed, options)
+        source = _source(parsed, found.positions, None, listed_people(options))
+        return replace(source, notes=[*source.notes, *found.notes], question=found.question)
+    edges, nodes = parsed.tables(options)
+    positions = roles.attribute_roles(edges, options, {"source": 0, "target": 1})
+    source = _source(edges, positions, nodes, listed_people(options))
+    notes = [*source.notes, *roles.unused_notes(edges, positions, options)]
+    return replace(source, notes=notes, directed=parsed.directed)
+
+
+def _parse(path: str, options: FileNetwork) -> Table | GraphFile:
+    dialect = dialect_of(options)
+    content = read_content(path, dialect)
+    graph = None if isinstance(content, bytes) else parse_graph(content, path)
+    return graph or parse_table(content, path, dialect, roles.is_known)
+
+
+def _source(
+    edges: Table, positions: dict[str, int], nodes: People | None, people: People | None
+) -> Source:
+    """Number everyone whom the partnerships, the graph's nodes or the table of people name."""
+    columns: dict[str, Column] = {role: edges.column(at) for role, at in positions.items()}
+    facts = edges.facts | {role: column.name for role, column in columns.items()}
+    naming = [columns.pop("source"), columns.pop("target")]
+    naming += [each.ids for each in (nodes, people) if each]
+    labels, numbered = number_people(naming, edges.name)
+    source = Source(
+        edges.name,
+        labels.to_pylist(),
+        source=numbered[0],
+        target=numbered[1],
+        columns=columns,
+        traits=Traits(len(labels)),
+        is_graph=nodes is not None,
+        facts=facts,
+        notes=[*edges.notes, *lookalike_notes(labels, edges.name)],
+    )
+    if nodes:
+        source.traits.take(nodes.traits, numbered[2], strict=False)
+    if people:
+        add_people(source, people, numbered[-1], np.concatenate(numbered[:-1]))
+    return source

@@ -1,0 +1,74 @@
+"""A Parquet file as a table."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from abm import limits
+from abm.errors import InputError
+from abm.files.column import as_cells
+from abm.files.dialect import Dialect, quoted
+from abm.files.grid import check_rows
+from abm.files.table import Table
+from abm.files.unpacking import check_size
+
+_PANDAS_INDEX = "__index_level_0__"
+
+
+def read_parquet(data: bytes, name: str, dialect: Dialect) -> Table:
+    """The table, with its values spelt as a text file would spell them."""
+    with _faults_named(name):
+        metadata = pq.read_metadata(pa.BufferReader(data))
+        check_rows(name, metadata.num_rows)
+        groups = map(metadata.row_group, range(metadata.num_row_groups))
+        check_size(name, sum(group.total_byte_size for group in groups), limits.UNPACKED_BYTES)
+        # Repeated text stays in a dictionary until its full size is known.
+        file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=range(metadata.num_columns))
+        stored = file.schema_arrow.names
+
+    def cells(position: int) -> pa.ChunkedArray:
+        with _faults_named(f"{name}, column {quoted(stored[position])}"):
+            return _as_text(name, file.read([stored[position]]).column(0))
+
+    return Table(
+        name,
+        names=tuple("" if each == _PANDAS_INDEX else each.strip() for each in stored),
+        size=metadata.num_rows,
+        cells=cells,
+        place=lambda row: f"{name}, row {row + 1}",
+        dialect=dialect,
+        facts={"format": "Parquet"},
+    )
+
+
+@contextmanager
+def _faults_named(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (pa.ArrowException, OSError, UnicodeError) as error:
+        raise InputError(f"{name}: cannot be read as Parquet ({quoted(error)}).") from None
+
+
+def _as_text(name: str, values: pa.ChunkedArray) -> pa.ChunkedArray:
+    if pa.types.is_dictionary(values.type):
+        check_size(name, sum(map(_spelt_out_bytes, values.chunks)), limits.UNPACKED_BYTES)
+        parts = [_tidied(each.dictionary).take(each.indices) for each in values.chunks]
+        return pa.chunked_array(parts, pa.string()).fill_null("")
+    if pa.types.is_timestamp(values.type):
+        values = values.cast(pa.timestamp(values.type.unit))  # in UTC
+    return values.cast(pa.string()).fill_null("")
+
+
+def _spelt_out_bytes(values: pa.DictionaryArray) -> int:
+    lengths = pc.binary_length(values.dictionary.cast(pa.string()))
+    return pc.sum(lengths.take(values.indices)).as_py() or 0
+
+
+def _tidied(words: pa.Array) -> pa.Array:
+    words = words.cast(pa.string())
+    if pc.all(pc.string_is_ascii(words)).as_py():
+        return pc.ascii_trim_whitespace(words)
+    return as_cells(words.to_pylist()).combine_chunks()

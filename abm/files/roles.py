@@ -1,0 +1,220 @@
+"""Which column of a table of partnerships holds what."""
+
+import re
+from dataclasses import dataclass, field
+from typing import get_args
+
+import numpy as np
+import pyarrow.compute as pc
+
+from abm.errors import InputError
+from abm.files.column import Column
+from abm.files.dialect import quoted
+from abm.files.table import Table
+from abm.files.times import holds_dates, unit_named_by
+from abm.scenario.file_network import SKIP, FileNetwork, Role
+
+_STEMS = ("node", "vertex", "person", "partner", "actor", "id", "name", "var", "v", "x", "p")
+_PAIRS = (
+    ("source", "target"),
+    ("from", "to"),
+    ("tail", "head"),
+    ("ego", "alter"),
+    ("src", "dst"),
+    ("sender", "receiver"),
+    ("fromnode", "tonode"),
+    ("index", "partner"),
+    ("case", "contact"),
+    ("person", "partner"),
+    ("id", "partner"),
+    *((stem + first, stem + second) for stem in _STEMS for first, second in ("12", "ab")),
+)
+# For each role, the surer names come first.
+_NAMES = {
+    "weight": ("weight", "weights"),
+    "start": ("start", "onset", "begin", "started", "from"),
+    "end": ("end", "terminus", "stop", "finish", "ended", "until", "to"),
+    "time": ("date", "datetime", "timestamp", "time", "t", "day", "week", "month", "year"),
+    "duration": ("duration",),
+    "type": ("type", "partnershiptype", "kind"),
+}
+_PERHAPS_WEIGHTS = ("value", "strength", "freq", "frequency", "count", "n", "w")
+_WEIGHTS_OR_NUMBERING = ("edge", "tie", "link")
+_KNOWN = {name for names in (*_PAIRS, *_NAMES.values()) for name in names if len(name) > 1}
+_FILLERS = {"id", "date", "time", "at", "of"}
+_GEPHI_TYPES = "(?i)^(directed|undirected|mutual|)$"
+
+
+@dataclass
+class Roles:
+    """The position of the column in each role."""
+
+    positions: dict[str, int] = field(default_factory=dict)
+    question: str | None = None
+    """What must be settled before the columns can be trusted."""
+    notes: tuple[str, ...] = ()
+
+
+def is_known(name: str) -> bool:
+    """Whether a name is one that a table of partnerships may give a column."""
+    return _plain(name) in _KNOWN
+
+
+def find_roles(table: Table, options: FileNetwork) -> Roles:
+    """The roles of a table's columns: as the user lists them, by their names, or by position."""
+    if len(table.names) < 2:
+        raise InputError(
+            f"{table.place(0)}: has one column, and a partnership needs two: source and target. "
+            "If the cells were not told apart, set network.delimiter."
+        )
+    if isinstance(options.columns, list):
+        return Roles(_as_listed(table, options.columns))
+    _refuse_matrix(table)
+    positions = _chosen(table, options)
+    taken = {role: at for role, at in positions.items() if role in ("source", "target")}
+    positions = attribute_roles(table, options, _named_pair(table) | taken)
+    if {"source", "target"} <= positions.keys():
+        return Roles(positions, notes=unused_notes(table, positions, options))
+    return _by_position(table, positions, options)
+
+
+def attribute_roles(table: Table, options: FileNetwork, pair: dict[str, int]) -> dict[str, int]:
+    """`pair`, and the roles that the user or the names give to the other columns."""
+    positions = pair | _chosen(table, options)
+    settled = options.columns if isinstance(options.columns, dict) else {}
+    for role, names in _NAMES.items():
+        free = _free(table, positions)
+        found = next((free[name] for name in names if name in free), None)
+        if role == "weight" and found is None:
+            found = _likely_weight(table, free)
+        if role not in settled and found is not None:
+            positions[role] = table.position(table.names[found])  # refuses a name used twice
+    if "type" in positions and table.column(positions["type"]).matches(_GEPHI_TYPES).all():
+        del positions["type"]
+    if "end" in positions or not positions.keys() & {"start", "time"}:
+        positions.pop("duration", None)
+    return positions
+
+
+def unused_notes(table: Table, positions: dict[str, int], options: FileNetwork) -> tuple[str, ...]:
+    """A note of the columns that play no part, so that none is ignored in silence."""
+    unused = [name for at, name in enumerate(table.names) if name and at not in positions.values()]
+    if not unused or options.columns is not None:
+        return ()
+    listed = ", ".join(map(quoted, unused[:8])) + (", ..." if len(unused) > 8 else "")
+    return (f"{table.name}: not used: {listed}. network.columns can give each a role.",)
+
+
+def _plain(name: str) -> str:
+    """A name without its case, punctuation and unit: "Start date" and "start_day" are "start"."""
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+    if words[:1] == ["id"] and words[1:] in (["1"], ["2"], ["a"], ["b"]):
+        return "".join(words)
+    telling = [word for word in words if word not in _FILLERS and not unit_named_by(word)]
+    return "".join(telling) or (words[0].removesuffix("s") if words else "")
+
+
+def _free(table: Table, positions: dict[str, int]) -> dict[str, int]:
+    """The columns that have no role yet, by plain name. Of two, the shorter name counts."""
+    by_length = sorted(enumerate(table.names), key=lambda each: (-len(each[1]), -each[0]))
+    return {_plain(name): at for at, name in by_length if at not in positions.values()}
+
+
+def _chosen(table: Table, options: FileNetwork) -> dict[str, int]:
+    if not isinstance(options.columns, dict):
+        return {}
+    return {role: table.position(name) for role, name in options.columns.items() if name != SKIP}
+
+
+def _named_pair(table: Table) -> dict[str, int]:
+    free = _free(table, {})
+    for names in _PAIRS:
+        if set(names) <= free.keys():
+            source, target = (table.position(table.names[free[name]]) for name in names)
+            return {"source": source, "target": target}
+    return {}
+
+
+def _likely_weight(table: Table, free: dict[str, int]) -> int | None:
+    """A column such as `value` is a weight if it holds numbers, and `edge` if they repeat."""
+    for name in (*_PERHAPS_WEIGHTS, *_WEIGHTS_OR_NUMBERING):
+        if name in free and _holds_amounts(column := table.column(free[name])):
+            repeats = pc.count_distinct(column.cells).as_py() < len(column)
+            if repeats or name in _PERHAPS_WEIGHTS:
+                return free[name]
+    return None
+
+
+def _holds_amounts(column: Column) -> bool:
+    amounts = column.matches(r"(?i)^([\d.,]+(e[+-]?\d+)?|true|false)$")
+    return bool(amounts.any() and np.all(amounts | column.missing()))
+
+
+def _has_row_names(table: Table) -> bool:
+    return not table.names[0] and len(table.names) > 2 and all(table.names[1:])
+
+
+def _as_listed(table: Table, columns: list[str]) -> dict[str, int]:
+    width = len(table.names)
+    if len(columns) > width:
+        raise InputError(
+            f"{table.name}: has {width} columns, but network.columns lists {len(columns)}."
+        )
+    first = int(_has_row_names(table) and len(columns) < width)
+    return {role: at for at, role in enumerate(columns, first) if role != SKIP}
+
+
+def _by_position(table: Table, positions: dict[str, int], options: FileNetwork) -> Roles:
+    """The first two columns without a role are the partners, if no others are left in doubt."""
+    first = int(_has_row_names(table))
+    spare = [at for at in range(first, len(table.names)) if at not in positions.values()]
+    needed = [role for role in ("source", "target") if role not in positions]
+    if len(spare) < len(needed):
+        names = ", ".join(map(quoted, table.names[:8]))
+        raise InputError(
+            f"{table.name}: found no source and target among the columns {names}. "
+            "Name them so, or say which they are with network.columns."
+        )
+    positions = positions | dict(zip(needed, spare, strict=False))
+    spare = spare[len(needed) :]
+    if len(spare) in (1, 2) and not positions.keys() & {"time", "start", "end"}:
+        dated = all(holds_dates(table.column(at)) for at in spare)
+        if dated or (len(spare) == 1 and options.time_unit):
+            roles = ["time"] if len(spare) == 1 else ["start", "end"]
+            return Roles(positions | dict(zip(roles, spare, strict=True)))
+    return Roles(positions, _question(table, spare) if spare else None)
+
+
+def _question(table: Table, spare: list[int]) -> str:
+    column = table.column(spare[0])
+    seen = ", ".join(map(quoted, pc.unique(column.cells[:1000])[:3].to_pylist()))
+    if any(table.names):
+        names = ", ".join(map(quoted, table.names[:8]))
+        cause = f"the names {names} do not say what each column holds"
+    else:
+        cause = f"no header says whether {column.name} ({seen}, ...) is a weight or a time"
+    others = ", ".join(role for role in (*get_args(Role)[4:], SKIP))
+    return (
+        f'{table.name}: {cause}. Set network.columns = ["source", "target", "weight"], or '
+        f'["source", "target", "time"] with network.time_unit. The other roles are {others}; '
+        "columns past the end of the list are ignored."
+    )
+
+
+def _refuse_matrix(table: Table) -> None:
+    width = len(table.names)
+    if table.size == width - 1 > 1:
+        is_matrix = table.column(0).texts() == list(table.names[1:]) or (
+            width > 3 and _has_row_names(table) and _is_binary(table, range(1, width))
+        )
+    else:
+        is_matrix = table.size == width > 2 and _is_binary(table, range(width))
+    if is_matrix:
+        raise InputError(
+            f"{table.name}: this is an adjacency matrix. Save the network as a list of pairs, "
+            "one a row, or as GraphML."
+        )
+
+
+def _is_binary(table: Table, positions: range) -> bool:
+    return all(table.column(at).matches(r"^[01](\.0*)?(e\+00)?$").all() for at in positions)

@@ -1,0 +1,60 @@
+"""A table of text that knows where each of its rows came from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import pandas as pd
+import pyarrow as pa
+
+from abm.errors import InputError, suggest
+from abm.files.column import Column
+from abm.files.dialect import Dialect, quoted
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of cells as they were typed. Each is fetched only when it is asked for."""
+
+    name: str
+    """What messages call the table."""
+    names: tuple[str, ...]
+    """The header, with "" for a column that has no name."""
+    size: int
+    cells: Callable[[int], pa.ChunkedArray]
+    place: Callable[[int], str]
+    """Where a row stands, such as "edges.csv, line 12"."""
+    dialect: Dialect = field(default_factory=Dialect)
+    likely_decimal: str | None = None
+    facts: dict[str, str] = field(default_factory=dict)
+    """How the file was understood."""
+    notes: tuple[str, ...] = ()
+    """What was skipped or assumed, for the user to read."""
+
+    def __len__(self) -> int:
+        return self.size
+
+    def title(self, position: int) -> str:
+        """What messages call a column."""
+        return self.names[position] or f"column {position + 1}"
+
+    def position(self, name: str) -> int:
+        """Where the column of this name stands, in any letter case."""
+        for spelling in (str, str.casefold):
+            found = [at for at, each in enumerate(self.names) if spelling(each) == spelling(name)]
+            if len(found) > 1:
+                raise InputError(f"{self.name}: more than one column is called {quoted(name)}.")
+            if found:
+                return found[0]
+        nearest = suggest(name, filter(None, self.names))
+        raise InputError(f"{self.name}: there is no column {quoted(name)}. {nearest}")
+
+    def column(self, which: str | int) -> Column:
+        """A column, by name or by position."""
+        at = self.position(which) if isinstance(which, str) else which
+        return Column(self.title(at), self.cells(at), self.place, self.dialect, self.likely_decimal)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Every cell, as text."""
+        positions = range(len(self.names))
+        columns = [self.cells(at) for at in positions]
+        return pa.table(columns, names=[self.title(at) for at in positions]).to_pandas()

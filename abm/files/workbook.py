@@ -1,0 +1,100 @@
+"""A sheet of an xlsx workbook as a grid."""
+
+import datetime
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+import openpyxl
+
+from abm import limits
+from abm.errors import InputError, suggest
+from abm.files.column import as_text
+from abm.files.dialect import Dialect, quoted
+from abm.files.grid import SAMPLE_ROWS, Grid, batches, joined
+from abm.files.header import Known, filled, names_columns
+from abm.files.unpacking import check_size
+
+_EXCEL_ROWS = 1 << 20
+
+
+def read_workbook(data: bytes, name: str, dialect: Dialect, known: Known) -> Grid:
+    """The sheet that was asked for, or else the only one that looks like the table wanted."""
+    try:
+        _check_archive(data, name)
+        with warnings.catch_warnings(action="ignore"):  # of styles and extensions, unused here
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            sheet = _choose(book.worksheets, name, dialect, known)
+            grid = joined(f"{name}, sheet {quoted(sheet.title)}", batches(_rows(sheet, name)))
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its parsers raise
+        raise InputError(f"{name}: the workbook is damaged ({quoted(error)}).") from None
+    return replace(grid, line_word="row", facts={"format": "xlsx", "sheet": sheet.title})
+
+
+def _check_archive(data: bytes, name: str) -> None:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = archive.infolist()
+    # zipfile never unpacks more than a member declares.
+    check_size(name, sum(member.file_size for member in members), limits.UNPACKED_BYTES)
+    if not any(
+        each.filename.startswith("xl/") and each.filename[-4:] == ".xml" for each in members
+    ):
+        raise InputError(
+            f"{name}: this is a zip archive but no xlsx workbook. Unpack it, or save it as .xlsx."
+        )
+
+
+def _choose(sheets: list[Any], name: str, dialect: Dialect, known: Known) -> Any:
+    by_title = {sheet.title: sheet for sheet in sheets}
+    if dialect.sheet is not None:
+        found = {**dict(enumerate(sheets, 1)), **by_title}.get(dialect.sheet)
+        if found is None:
+            wanted = str(dialect.sheet)
+            raise InputError(f"{name}: has no sheet {quoted(wanted)}. {suggest(wanted, by_title)}")
+        return found
+    fits = {title: _fit(sheet, name, known) for title, sheet in by_title.items()}
+    best = [title for title, fit in fits.items() if fit == max(fits.values())]
+    if len(best) > 1 and any(fits[best[0]][:3]):
+        advice = dialect.advice("sheet", f'"{best[0]}" or the like', "Keep one in the file.")
+        listed = ", ".join(map(quoted, best))
+        raise InputError(f"{name}: the table may be on any of the sheets {listed}. {advice}")
+    return by_title[best[0]]
+
+
+def _fit(sheet: Any, name: str, known: Known) -> tuple[bool, ...]:
+    """How like the table wanted a sheet is, the strongest sign first."""
+    rows = [row for _, row in islice(_rows(sheet, name), SAMPLE_ROWS) if any(row)]
+    named = any(names_columns(row, [], known) for row in rows)
+    return (
+        named,
+        sum(filled(row) > 1 for row in rows) > 1,
+        bool(rows),
+        sheet.sheet_state == "visible",
+    )
+
+
+def _rows(sheet: Any, name: str) -> Iterator[tuple[int, list[str]]]:
+    sheet.reset_dimensions()  # many writers declare a wrong size
+    for number, cells in enumerate(sheet.iter_rows(), 1):
+        if number > _EXCEL_ROWS:
+            raise InputError(f"{name}: has more than the {_EXCEL_ROWS:,} rows that xlsx allows.")
+        row = ["" if cell.value is None else _shown(cell) for cell in cells]
+        while row and not row[-1]:
+            row.pop()
+        yield number, row
+
+
+def _shown(cell: Any) -> str:
+    """A cell's value as text. The number 7 in the format 000 is the label 007."""
+    value = cell.value
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        return value.date().isoformat()
+    if type(value) is int and set(cell.number_format) == {"0"}:
+        return str(value).zfill(len(cell.number_format))
+    return as_text(value)
