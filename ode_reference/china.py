@@ -59,11 +59,16 @@ class China:
         treated = self.infectiousness_t1, self.infectiousness_t2
         return np.array([1, *diagnosed, *treated, *[self.infectiousness_aids] * 2])
 
+    def infection(self, state: np.ndarray) -> float:
+        """New infections a year."""
+        S, infected, N = state[0], state[1:], state.sum()
+        return self.transmission * (self.infectiousness @ infected) * S / N if N else 0
+
     def change(self, state: np.ndarray, _time: float = 0) -> list[float]:
         """The right-hand side."""
-        S, infected, N = state[0], state[1:], state.sum()
+        S, infected = state[0], state[1:]
 
-        infection = self.transmission * (self.infectiousness @ infected) * S / N if N else 0
+        infection = self.infection(state)
 
         dS = self.recruitment - infection - (self.mortality + self.susceptible_exit) * S
         dI, *others = self._transitions(infected)

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import expm
 
 from ode_reference.cuba import Cuba
 from ode_reference.integration import Numbers, integrate, trajectory
@@ -17,6 +18,8 @@ from ode_reference.integration import Numbers, integrate, trajectory
 # Near a threshold x dies out over thousands of years.
 _FOREVER = 1e7
 _ZERO = 1e-8
+# The distance to E* falls by about e to the power of this.
+_SETTLED = 30
 
 Stability = Literal["stable", "unstable", "marginal"]
 
@@ -67,6 +70,24 @@ class CubaFractions:
         end = integrate(change, list(self.start.values()), [0, _FOREVER])[-1]
         return np.where(end < _ZERO, 0.0, end)
 
+    def limit_name(self) -> str:
+        """The paper's name for the steady state at which the fractions end."""
+        x, _, y2, *deeper = np.append(self.limit(), 0)
+        if x:
+            return "E*"
+        return (("E0", "E_B2"), ("E_B1", "E_B3"))[bool(y2)][any(deeper)]
+
+    def lowest_undetected_share(self, starts: np.ndarray) -> np.ndarray:
+        """For each row (y1, y2, ...) of `starts`, a number that is positive if it ends at E*.
+
+        On the clock s = ∫x dt the system is linear. The number is the least x on that clock: a
+        path that would take x below 0 stops, in real time, at a disease-free state.
+        """
+        endemic = self._endemic_detected()
+        clock = np.linspace(0, _SETTLED / self.a, 2000)[:, None, None]
+        decay = expm(clock * self._linear_part()).sum(axis=1)
+        return (1 - endemic.sum() - (starts - endemic) @ decay.T).min(axis=1)
+
     def growth_rate(self, undetected_share: float) -> float:
         """The yearly growth of the number infected: a·x − μ − β′."""
         return self.a * undetected_share - self.model.mortality - self.model.aids_detected
@@ -115,8 +136,11 @@ class CubaFractions:
         """The derivatives of y1′, y2′, ... by y1, y2, ..., with x = 1 − Σy."""
         y = np.asarray(y, dtype=float)
         per_undetected = self.k * np.append(1, y[:-1]) - self.a * y
-        its_derivatives = np.diag(self.k[1:], -1) - self.a * np.eye(len(y))
-        return (1 - y.sum()) * its_derivatives - per_undetected[:, None]
+        return (1 - y.sum()) * self._linear_part() - per_undetected[:, None]
+
+    def _linear_part(self) -> np.ndarray:
+        """The derivatives of y1′/x, y2′/x, ... by y1, y2, ..."""
+        return np.diag(self.k[1:], -1) - self.a * np.eye(len(self.k))
 
     def _endemic_detected(self) -> np.ndarray:
         """y1 = k1/a, y2 = k1·k2/a², y3 = k1·k2·k3/a³, and so on."""

@@ -89,3 +89,11 @@ def test_an_endemic_epidemic_may_shrink():
 
 def test_there_is_no_endemic_state_when_r_star_is_above_one():
     assert "E*" not in [each.name for each in fractions(0.375, 0.25, 0.25).equilibria()]
+
+
+def test_the_basin_of_the_endemic_state_is_where_trajectories_reach_it():
+    starts = np.random.default_rng(0).dirichlet([1, 4, 1, 0.5], 40)
+    predicted = fractions(0.25, 0.5, 0.25).lowest_undetected_share(starts[:, 1:]) > 0
+    reached = [fractions(0.25, 0.5, 0.25, start=tuple(each)).limit()[0] > 0 for each in starts]
+    assert predicted.tolist() == reached
+    assert 5 < sum(reached) < 35

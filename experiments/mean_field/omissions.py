@@ -1,0 +1,48 @@
+"""The parts of a scenario that have no mean-field term."""
+
+from collections.abc import Iterator
+
+from abm import Scenario, load_scenario
+from abm.scenario.building import eras
+from abm.scenario.loading import ScenarioSource
+from abm.scenario.programme import InterviewTracing
+
+
+def left_out(scenario: ScenarioSource) -> list[str]:
+    """What the scenario's ODE leaves out, in words. Empty if the agents converge to the ODE."""
+    periods = eras(load_scenario(scenario))
+    named = (part for _, era in periods for part in (*_of_network(era), *_of_programme(era)))
+    return list(dict.fromkeys(named))
+
+
+def has_interviews(scenario: Scenario) -> bool:
+    """Whether anyone is interviewed at any time."""
+    return any(_interviews(era) for _, era in eras(scenario))
+
+
+def _interviews(era: Scenario) -> InterviewTracing | None:
+    return era.tracing if isinstance(era.tracing, InterviewTracing) and era.levels else None
+
+
+def _of_network(era: Scenario) -> Iterator[str]:
+    if era.network.kind != "mixed":
+        yield f"who is whose partner on the {era.network.kind} network"
+        if any(channel.by_activity for channel in era.screening.values()):
+            yield "the aim of screening at the most active"
+
+
+def _of_programme(era: Scenario) -> Iterator[str]:
+    if interviews := _interviews(era):
+        yield "tracing by interview"
+        if interviews.capacity is not None:
+            yield "the tracers' queue"
+        if interviews.delay or any(each.delay for each in interviews.partnerships.values()):
+            yield "the delay in reaching partners"
+    used = {channel.test for channel in era.screening.values()}
+    if era.tracing and era.levels:
+        used.add(era.tracing.test)
+    for name, test in era.tests.items():
+        if name in used and test.window:
+            yield f"the window period of the test '{name}'"
+        if name in used and test.delay:
+            yield f"the wait for the result of the test '{name}'"

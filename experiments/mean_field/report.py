@@ -1,0 +1,85 @@
+"""The report of `hivabm ode`."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from abm import Scenario
+from experiments.mean_field.omissions import left_out
+from experiments.report.page import Page
+from experiments.report.palette import KIND_COLOURS, level_colour
+from experiments.report.style import count_axis, new_figure, styled
+
+CAPTIONS = {
+    "thresholds": "Thresholds at time 0",
+    "equilibria": (
+        "Equilibria of the fractions of the infected: x is undetected, and y1 is level 0. "
+        "The growth rate is that of the number infected, per year, under linear incidence."
+    ),
+}
+_MOST_ROWS = 11
+_MOST_LEVELS = 7
+_KIND_LABELS = {"aids": "AIDS"}
+
+
+def omission_notes(scenario: Scenario) -> list[str]:
+    """A sentence that names what the ODE leaves out, if anything."""
+    parts = left_out(scenario)
+    return [f"The ODE has no term for {'; '.join(parts)}."] if parts else []
+
+
+def calendar(scenario: Scenario, times: pd.Series) -> tuple[str, pd.Series]:
+    """The label and values of a time axis: calendar years if the scenario has them."""
+    if scenario.start_year is None:
+        return "Years", times
+    return "Year", times + scenario.start_year
+
+
+def overview(scenario: Scenario, path: pd.DataFrame) -> pd.DataFrame:
+    """The main columns at a few evenly spaced times."""
+    step = -(-(len(path) - 1) // (_MOST_ROWS - 1))
+    rows = path.iloc[np.unique([*range(0, len(path), step), len(path) - 1])]
+    kinds = [kind for kind in KIND_COLOURS if scenario.states_of(kind)]  # type: ignore[arg-type]
+    label, years = calendar(scenario, rows["time"])
+    table = rows[[*kinds, "infections", "diagnoses"]].round().rename(columns=_KIND_LABELS)
+    table.insert(0, label.lower(), years.map("{:g}".format))
+    return table
+
+
+def ode_report(scenario: Scenario, path: pd.DataFrame, tables: dict[str, pd.DataFrame]) -> Page:
+    """The solution as a figure and a table, and the thresholds."""
+    page = Page(f"The mean-field ODE of {scenario.name}", scenario.description)
+    page.notes(omission_notes(scenario))
+    page.figure(
+        _figure(scenario, path),
+        "People by kind of state, and diagnoses since time 0 by the level at which they were made.",
+    )
+    page.table(overview(scenario, path), "People, and totals since time 0")
+    page.heading("Thresholds")
+    for name, table in tables.items():
+        page.table(readable(table), CAPTIONS[name])
+    page.scenario(scenario)
+    return page
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with words for headings."""
+    return table.rename(columns=lambda name: str(name).replace("_", " "))
+
+
+@styled()
+def _figure(scenario: Scenario, path: pd.DataFrame) -> Figure:
+    figure, (people, diagnoses) = new_figure(2)
+    label, years = calendar(scenario, path["time"])
+    for kind, colour in KIND_COLOURS.items():
+        if kind != "susceptible" and scenario.states_of(kind):  # type: ignore[arg-type]
+            people.plot(years, path[kind], color=colour, label=_KIND_LABELS.get(kind, kind))
+    levels = path.filter(regex="^diagnoses_level_")
+    for level, column in enumerate(levels.columns[:_MOST_LEVELS]):
+        diagnoses.plot(years, path[column], color=level_colour(level), label=f"level {level}")
+    for axes, title in ((people, "Infected people"), (diagnoses, "Diagnoses")):
+        axes.set(title=title, xlabel=label, ylim=(0, None))
+        axes.locator_params("x", integer=True, nbins=6)
+        count_axis(axes.yaxis)
+        axes.legend()
+    return figure

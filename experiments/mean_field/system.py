@@ -1,0 +1,138 @@
+"""Flows as arrays, so that a right-hand side costs a few microseconds."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from abm import InputError
+from abm.first_cases import Cases
+from abm.scenario.schema import KINDS
+from abm.setting import Setting
+from experiments.mean_field.flows import Compartment, Flow, compartments, group_shares
+
+# The stiff solver keeps a dense Jacobian.
+MOST_VARIABLES = 6_000
+_MOST_DENSE_CELLS = 20_000
+_TINY = 1e-300
+_GROUP_TOTALS = ("infections", "diagnoses")
+_TOTALS = (
+    *("infections", "diagnoses", "screening_tests", "aids_cases"),
+    *("hiv_deaths", "entries", "exits", "treatment_years"),
+)
+# A variable that stays at 1 makes entries, and flows without a share, like all the others.
+_ONE = 0
+
+Entries = list[tuple[int, int, float]]
+
+
+class Variables:
+    """The place of each compartment and running total in the ODE's vector."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+        self.compartments = compartments(setting)
+        self.totals = [
+            *_TOTALS,
+            *(f"diagnoses_level_{level}" for level in range(setting.top_level + 1)),
+            *(f"group_{name}_{total}" for name in setting.group_names for total in _GROUP_TOTALS),
+        ]
+        self.place: dict[Compartment | str | None, int] = {
+            each: place for place, each in enumerate([None, *self.compartments, *self.totals])
+        }
+        self.count = len(self.place)
+        if self.count > MOST_VARIABLES:
+            raise InputError(
+                f"{setting.scenario.name}: its groups, states and levels make an ODE of "
+                f"{self.count:,} variables, past the limit of {MOST_VARIABLES:,}."
+            )
+
+    def start(self) -> np.ndarray:
+        """The vector at time 0."""
+        vector = np.zeros(self.count)
+        vector[_ONE] = 1
+        susceptible = self.setting.scenario.states_of("susceptible")[0]
+        for group, share in group_shares(self.setting).items():
+            left = self.setting.size * share
+            for cases in self.setting.cases:
+                number = self._in_group(cases, group)
+                vector[self.place[Compartment(group, cases.state, cases.level)]] += number
+                left -= number
+            vector[self.place[Compartment(group, susceptible)]] = left
+        return vector
+
+    def columns(self) -> dict[str, list[int]]:
+        """For each column of the results that the ODE can give, the variables that it sums."""
+        setting = self.setting
+        stocks = [
+            *KINDS,
+            *(f"state_{name}" for name in setting.scenario.states),
+            *(f"detected_level_{level}" for level in range(setting.top_level + 1)),
+            *(f"group_{name}_{kind}" for name in setting.group_names for kind in KINDS),
+        ]
+        sums: dict[str, list[int]] = {name: [] for name in stocks}
+        sums |= {name: [self.place[name]] for name in self.totals}
+        for each in self.compartments:
+            kind = setting.scenario.states[each.state].kind
+            names = [kind, f"state_{each.state}"]
+            names += [f"detected_level_{each.level}"] * (kind == "detected")
+            names += [f"group_{each.group}_{kind}"] * (each.group is not None)
+            for name in names:
+                sums[name].append(self.place[each])
+        return {name: sums[name] for name in setting.columns if name in sums}
+
+    def _in_group(self, cases: Cases, group: str | None) -> float:
+        """How many of these first cases are in a group, or are expected to be."""
+        setting, contacts = self.setting, self.setting.contacts
+        if group is None:
+            return cases.number
+        if cases.people and contacts and contacts.group_of is not None:
+            return (contacts.group_of[cases.people] == setting.group_names.index(group)).sum()
+        shares = setting.scenario.population.initial_groups or setting.group_shares
+        return cases.number * shares.get(group, 0)
+
+
+class System:
+    """The right-hand side that a list of flows makes."""
+
+    def __init__(self, variables: Variables, flows: Iterable[Flow]) -> None:
+        place = variables.place
+        running = [flow for flow in flows if flow.rate]
+        # Shares are long tuples, which are slow to hash.
+        shares = {id(flow.share): flow.share for flow in running if flow.share}
+        rows = {key: row for row, key in enumerate(shares, start=1)}
+        weights: Entries = [(0, _ONE, 1)]
+        pools: Entries = [(0, _ONE, 1)]
+        for key, share in shares.items():
+            weights += [(rows[key], place[each], weight) for each, weight in share.weights]
+            pools += [(rows[key], place[each], 1) for each in share.pool]
+        effects: Entries = []
+        for column, flow in enumerate(running):
+            gains = [each for each in (flow.target, *flow.totals) if each is not None]
+            effects += [(place[each], column, flow.rate) for each in gains]
+            if flow.source is not None:
+                effects.append((place[flow.source], column, -flow.rate))
+        self._weights = matrix(weights, len(rows) + 1, variables.count)
+        self._pools = matrix(pools, len(rows) + 1, variables.count)
+        self._effects = matrix(effects, variables.count, len(running))
+        self._drivers = np.array([place[flow.driver or flow.source] for flow in running], dtype=int)
+        self._shares = np.array([rows.get(id(flow.share), 0) for flow in running], dtype=int)
+
+    def change(self, vector: np.ndarray, _time: float = 0) -> np.ndarray:
+        """The rate of change of each variable."""
+        # Rounding errors of either sign would make a share of an empty pool unbounded.
+        people = np.abs(vector)
+        shares = self._weights.dot(people) / (self._pools.dot(people) + _TINY)
+        return self._effects.dot(vector[self._drivers] * shares[self._shares])
+
+
+def matrix(entries: Entries, rows: int, columns: int) -> Any:
+    """A matrix that sums its (row, column, value) entries: dense while that is the faster."""
+    if rows * columns > _MOST_DENSE_CELLS and entries:
+        in_rows, in_columns, values = zip(*entries, strict=True)
+        return sparse.csr_array((values, (in_rows, in_columns)), (rows, columns), dtype=float)
+    dense = np.zeros((rows, columns))
+    for row, column, value in entries:
+        dense[row, column] += value
+    return dense

@@ -1,0 +1,60 @@
+"""The thresholds of a scenario's ODE: R0 always, and the Cuban paper's own for its model."""
+
+from typing import Any
+
+import pandas as pd
+
+from abm import load_scenario
+from abm.scenario.loading import ScenarioSource
+from abm.setting import prepare
+from experiments.mean_field import reproduction_number
+from experiments.papers.recognition import paper_model
+from ode_reference import Cuba, CubaFractions
+
+_MEANINGS = {
+    "R0": "Below 1, x → 0 near E0, where all were found by screening.",
+    "R_B1": "The same near E_B1, with the limiting y2.",
+    "R_B2": "The same near E_B2, with the limiting y3.",
+    "R_B3": "The same near E_B3, with both.",
+    "R*": "Below 1, the endemic state E* exists.",
+}
+
+
+def ode_thresholds(
+    scenario: ScenarioSource, *, graph: Any = None, seed: int = 0
+) -> dict[str, pd.DataFrame]:
+    """The table `thresholds` and, if the scenario is the Cuban model, the table `equilibria`.
+
+    The Cuban paper's thresholds and equilibria concern x, the undetected share of the infected.
+    Its R0 is not the next-generation number, and is labelled apart.
+    """
+    scenario = load_scenario(scenario)
+    rows = [
+        (
+            "R0, next generation",
+            reproduction_number(scenario, graph=graph, seed=seed),
+            "People infected by one early case, without tracing or rounds.",
+        )
+    ]
+    tables = {}
+    model = paper_model(prepare(scenario, seed, graph))
+    # With a ≤ 0 the undetected share falls whatever is done, and the ratios mean nothing.
+    if isinstance(model, Cuba) and (system := CubaFractions(model)).a > 0:
+        thresholds = system.thresholds().items()
+        rows += [(f"{name}, fractions", value, _MEANINGS[name]) for name, value in thresholds]
+        tables["equilibria"] = _equilibria(system)
+    return {"thresholds": pd.DataFrame(rows, columns=["threshold", "value", "meaning"]), **tables}
+
+
+def _equilibria(system: CubaFractions) -> pd.DataFrame:
+    reached = system.limit_name()
+    return pd.DataFrame(
+        {
+            "equilibrium": each.name,
+            **dict(zip(system.start, each.fractions, strict=True)),
+            "stability": each.stability,
+            "growth_rate": each.growth_rate,
+            "reached": each.name == reached,
+        }
+        for each in system.equilibria()
+    )
