@@ -1,7 +1,21 @@
 """The agent-based model: scenarios, networks, the event engine and the Mesa model."""
 
+from typing import TYPE_CHECKING, Any
+
 from abm.errors import InputError
 from abm.scenario.loading import load_scenario
 from abm.scenario.schema import Scenario
 
-__all__ = ["InputError", "Scenario", "load_scenario"]
+if TYPE_CHECKING:
+    from abm.model import HIVModel
+
+__all__ = ["HIVModel", "InputError", "Scenario", "load_scenario"]
+
+
+def __getattr__(name: str) -> Any:
+    """Load Mesa and numba only when the model is asked for: they take a second or two."""
+    if name == "HIVModel":
+        from abm.model import HIVModel
+
+        return HIVModel
+    raise AttributeError(f"module 'abm' has no attribute '{name}'")

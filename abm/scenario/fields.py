@@ -16,6 +16,7 @@ class Section(BaseModel):
         extra="forbid",
         frozen=True,
         strict=True,
+        validate_default=True,
         allow_inf_nan=False,
         use_attribute_docstrings=True,
     )

@@ -109,6 +109,9 @@ class Scenario(Section):
     costs: Costs | None = None
     changes: Annotated[list[Change], Field(max_length=1000)] = []
 
+    # Pydantic makes models iterable, and `mesa.batch_run` would sweep over the fields.
+    __iter__ = None  # type: ignore[assignment]
+
     @property
     def report_times(self) -> list[float]:
         """The times of the rows of results, from 0 to `years`."""

@@ -1,0 +1,1 @@
+"""The compiled event engine. `loop.py` shows the whole order of things."""

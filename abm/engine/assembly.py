@@ -1,0 +1,168 @@
+"""Putting together the world of one replicate, before anyone is in it."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from abm.engine import records
+from abm.engine.adjacency import adjacency_of
+from abm.engine.records import ALWAYS, ANY_GROUP, END, Network, Table, one
+from abm.engine.rules import MOST_PEOPLE_LISTED, state_order
+from abm.engine.world import Activity, Calendar, Ledger, Rules, Setup, World
+from abm.limits import LEVELS
+from abm.networks.activity import MOST_ROWS, drawn_activities, stratified_activities
+from abm.scenario.network import DynamicNetwork
+from abm.seeds import Use, generator, word
+from abm.setting import Setting
+
+# A partnership outlasts this many mean durations with a chance of 0.005%.
+_DURATIONS_REMEMBERED = 10
+_PEOPLE_PER_BUCKET = 32
+_FEWEST_BUCKETS, _MOST_BUCKETS = 16, 4096
+_NEGLIGIBLE_CV = 1e-6
+
+
+def assemble(setting: Setting, rules: Rules, seed: int, replicate: int, history: bool) -> World:
+    """An empty world. Its growing tables have no room yet: `memory.with_room` gives them some."""
+    graph, roles, groups = adjacency_of(setting.contacts), _roles(setting), _groups(setting)
+    on_graph = len(graph.activity_of)
+    most_partnerships = int(np.diff(graph.first_edge).max(initial=0))
+    exit_rate = rules.susceptible_exit_rate
+    return World(
+        setup=_setup(setting, roles, word(seed, replicate, Use.ENGINE), history),
+        rules=rules,
+        clock=one(records.CLOCK, done_through=ALWAYS),
+        used=one(records.USED, slots=on_graph, most_partnerships=most_partnerships),
+        headroom=0,
+        calendar=_calendar(setting),
+        ledger=Ledger(
+            stock=np.zeros((len(groups), len(rules.states)), np.int64),
+            by_level=np.zeros(LEVELS + 1, records.LEVEL),
+            totals=one(records.TOTALS),
+            totals_now=np.zeros(1, records.TOTALS),
+        ),
+        log=np.empty(0, records.LOG_ENTRY),
+        people=np.empty(0, records.PERSON),
+        state=np.empty(0, np.int8),
+        lives=np.empty(0, records.LIFE),
+        directory=np.empty(0, np.int32),
+        free_slots=np.empty(0, np.int32),
+        needed=np.empty(0, np.bool_),
+        forgotten=np.empty(0, np.uint8),
+        roster=np.empty(0, np.int32),
+        groups=groups,
+        activity=_activity(setting, seed, replicate),
+        exit_eras=np.array([(0.0, exit_rate)] if exit_rate else [], records.EXIT_ERA),
+        moment_times=np.empty(0),
+        moments=np.empty((0, len(groups)), records.GROUP_MOMENT),
+        graph=graph,
+        roles=roles,
+        type_weights=_type_weights(setting),
+        partnerships=np.empty(0, records.PARTNERSHIP),
+        recalled=np.empty(0, records.RECALLED),
+        tracer=one(records.TRACER, last_sought_at=ALWAYS),
+        waiting=np.empty(0, records.WAITING_NAME),
+        waiting_keys=np.empty(0, records.HEAP_KEY),
+    )
+
+
+def _setup(setting: Setting, roles: Table, stream: np.uint64, history: bool) -> Setup:
+    scenario, order = setting.scenario, state_order(setting.scenario)
+    reveals_all = isinstance(scenario.network, DynamicNetwork) and scenario.network.reveal == "all"
+    network = Network.GRAPH if setting.contacts else Network[scenario.network.kind.upper()]
+    longest = float(roles["duration"].max(initial=0))
+    return Setup(
+        network=network.value,
+        stream=stream,
+        first_undetected_state=order.index(scenario.states_of("undetected")[0]),
+        exited_state=len(order),
+        everyone_listed=not setting.open or reveals_all or _turns_over_one_by_one(setting),
+        reveals_all=reveals_all,
+        keeps_balance=bool(roles["follows_balance"].any()),
+        keeps_history=bool(history),
+        recall_years=float(setting.recall_years),
+        memory_years=setting.recall_years + _DURATIONS_REMEMBERED * longest,
+    )
+
+
+def _turns_over_one_by_one(setting: Setting) -> bool:
+    """Whether there is turnover, in a population that stays small enough to list."""
+    susceptible = setting.scenario.states_of("susceptible")[0]
+    entries = max(era.population.entries_per_year for _, era in setting.eras)
+    exit_rates = [era.exit_rate_of(susceptible) for _, era in setting.eras]
+    peak = setting.size + entries * setting.scenario.years
+    if min(exit_rates) > 0:
+        peak = min(peak, max(setting.size, entries / min(exit_rates)))
+    return bool(entries or max(exit_rates)) and peak <= MOST_PEOPLE_LISTED
+
+
+def _calendar(setting: Setting) -> Calendar:
+    buckets = min(max(setting.size // _PEOPLE_PER_BUCKET, _FEWEST_BUCKETS), _MOST_BUCKETS)
+    years = float(setting.scenario.years)
+    return Calendar(
+        use=one(records.CALENDAR_USE, open_bucket=-1, free_chunk=END),
+        last_time=years,
+        buckets_per_year=buckets / years,
+        buckets=np.zeros(buckets + 1, records.BUCKET),
+        stored=np.empty(0, records.EVENT),
+        next_chunk=np.empty(0, np.int32),
+        due=np.empty(0, records.EVENT),
+        bin_starts=np.empty(0, np.int32),
+        soon=np.empty(0, records.EVENT),
+        soon_keys=np.empty(0, records.HEAP_KEY),
+        current=np.zeros(1, records.EVENT),
+    )
+
+
+def _groups(setting: Setting) -> Table:
+    sizes = setting.group_sizes
+    groups = np.zeros(len(sizes), records.GROUP)
+    groups["share"] = [*setting.group_shares.values()] or 1
+    groups["size_at_start"] = sizes
+    groups["first_row"] = np.cumsum(sizes) - sizes
+    return groups
+
+
+def _roles(setting: Setting) -> Table:
+    network = setting.scenario.network
+    types = network.partnerships.values() if isinstance(network, DynamicNetwork) else ()
+    roles = []
+    for number, each in enumerate(types, start=1):
+        first = second = ANY_GROUP
+        if each.between:
+            first, second = map(setting.group_names.index, each.between)
+        shared = {"type": number, "per_year": each.per_year, "duration": each.duration}
+        leading = {"group": first, "partner_group": second, "balance_cap": 1.0}
+        roles.append(shared | leading | {"follows_balance": False})
+        if first != second:
+            following = {"group": second, "partner_group": first, "balance_cap": 0.0}
+            roles.append(shared | following | {"follows_balance": True})
+    return records.table(records.ROLE, roles)
+
+
+def _type_weights(setting: Setting) -> Table:
+    types = getattr(setting.scenario.network, "partnerships", {}).values()
+    return np.array([1.0, *(each.weight for each in types)])
+
+
+def _activity(setting: Setting, seed: int, replicate: int) -> Activity:
+    network = setting.scenario.network
+    if not isinstance(network, DynamicNetwork) or network.activity_cv < _NEGLIGIBLE_CV:
+        return _indexed(np.ones(1))
+    shape, cv = network.activity_shape, network.activity_cv
+    if setting.size > MOST_ROWS:
+        return _shared_activity(shape, cv)
+    rng = generator(seed, replicate, Use.ACTIVITY)
+    return _indexed(drawn_activities(shape, cv, setting.size, rng))
+
+
+@lru_cache(maxsize=8)
+def _shared_activity(shape: str, cv: float) -> Activity:
+    return _indexed(stratified_activities(shape, cv))
+
+
+def _indexed(values: Table) -> Activity:
+    cumulative = np.concatenate([[0.0], np.cumsum(values)])
+    slices = np.arange(len(values)) * (cumulative[-1] / len(values))
+    guide = np.searchsorted(cumulative, slices, side="right") - 1
+    return Activity(values, cumulative, guide.astype(np.int32))

@@ -1,0 +1,46 @@
+"""Scheduling what will happen, and logging what has."""
+
+from abm.engine.calendar import reserve
+from abm.engine.compiling import kernel
+from abm.engine.records import NOBODY, Record
+from abm.engine.streams import Stream
+from abm.engine.world import World
+
+
+@kernel
+def schedule(
+    world: World, time: float, kind: int, person: int, other: int, which: int, stream: Stream
+) -> None:
+    """Put an event in the calendar, unless the run ends before it."""
+    if time <= world.calendar.last_time:
+        event = reserve(world.calendar, time)
+        event.time, event.kind, event.which, event.stream = time, kind, which, stream
+        event.person, event.other = person, other
+        event.spell = 0 if person == NOBODY else world.people[person].spell
+
+
+@kernel
+def schedule_in_spell(
+    world: World, time: float, kind: int, person: int, other: int, which: int, stream: Stream
+) -> None:
+    """Schedule an event that a change of state makes void, unless such a change comes first."""
+    if time < world.people[person].changes_at:
+        schedule(world, time, kind, person, other, which, stream)
+
+
+@kernel
+def still_holds(world: World, event: Record) -> bool:
+    """Whether the event's person is in the spell in which it was drawn."""
+    return event.spell == world.people[event.person].spell
+
+
+@kernel
+def log(world: World, what: int, person: int, other: int) -> None:
+    """Add to the event log, if one is kept."""
+    if world.setup.keeps_history:
+        entry = world.log[world.used.log]
+        world.used.log += 1
+        entry.time, entry.what = world.clock.now, what
+        entry.id, entry.level = world.people[person].id, world.people[person].level
+        entry.state = world.state[person]
+        entry.other_id = NOBODY if other == NOBODY else world.people[other].id

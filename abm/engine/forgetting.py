@@ -1,0 +1,67 @@
+"""Freeing what can no longer matter, so that memory follows the living and the recallable."""
+
+from abm.engine.compiling import kernel
+from abm.engine.partnerships import link
+from abm.engine.people import is_gone, reindex
+from abm.engine.records import CHUNK, END, NOBODY, SUSCEPTIBLE_STATE, Table
+from abm.engine.world import World
+
+
+@kernel
+def forget(world: World) -> None:
+    """Drop old partnerships, then the people whom nothing refers to."""
+    used, calendar = world.used, world.calendar
+    for person in range(used.slots):
+        world.needed[person] = False
+        world.lives[person].latest_partnership, world.lives[person].partnerships = END, 0
+    _keep_recent_partnerships(world)
+    _keep_people_of(world, calendar.stored, calendar.use.chunks_ever * CHUNK)
+    _keep_people_of(world, calendar.due, calendar.use.due)
+    _keep_people_of(world, calendar.soon, calendar.use.soon)
+    for position in range(world.tracer.waiting):
+        name = world.waiting[position]
+        world.needed[name.partner] = world.needed[name.index] = True
+    for person in range(used.slots):
+        if world.people[person].id != NOBODY and not world.needed[person]:
+            _release_if_idle(world, person)
+    reindex(world)
+
+
+@kernel
+def _keep_recent_partnerships(world: World) -> None:
+    used, earliest = world.used, world.clock.now - world.setup.recall_years
+    count, used.partnerships, used.most_partnerships = used.partnerships, 0, 0
+    for number in range(count):
+        each = world.partnerships[number]
+        owner, partner = each.owner, each.partner
+        if min(each.end, world.people[owner].left_at, world.people[partner].left_at) >= earliest:
+            world.needed[owner] = world.needed[partner] = True
+            world.partnerships[used.partnerships] = each
+            link(world, used.partnerships)
+            used.partnerships += 1
+
+
+@kernel
+def _keep_people_of(world: World, events: Table, count: int) -> None:
+    for position in range(count):
+        event = events[position]
+        if event.time >= world.clock.now:
+            for person in (event.person, event.other):
+                if person != NOBODY:
+                    world.needed[person] = True
+
+
+@kernel
+def _release_if_idle(world: World, person: int) -> None:
+    record, setup = world.people[person], world.setup
+    if world.state[person] == SUSCEPTIBLE_STATE:
+        if setup.everyone_listed:
+            return
+    elif not is_gone(world, person) or record.left_at > world.clock.now - setup.memory_years:
+        return
+    elif not setup.everyone_listed:
+        # Without this mark, their id would be met again as a susceptible stranger.
+        world.forgotten[record.id >> 3] |= 1 << (record.id & 7)
+    record.id = NOBODY
+    world.free_slots[world.used.free_slots] = person
+    world.used.free_slots += 1

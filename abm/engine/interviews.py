@@ -1,0 +1,86 @@
+"""Tracing by interview: who is asked, and whom they name."""
+
+from abm.engine.accounts import spend
+from abm.engine.compiling import kernel
+from abm.engine.events import log
+from abm.engine.partnerships import partner_in, previous_partnership
+from abm.engine.people import own_stream
+from abm.engine.records import END, NOBODY, Logged, Network
+from abm.engine.streams import Purpose, branch, uniform
+from abm.engine.tracers import hand_to_tracers
+from abm.engine.world import World
+
+
+@kernel
+def interview(world: World, index: int) -> None:
+    """Ask someone just diagnosed for their partners, unless they are of the last level."""
+    rules, totals = world.rules.tracing, world.ledger.totals
+    if world.people[index].level >= rules.interview_levels:
+        return
+    if uniform(own_stream(world, index, Purpose.INTERVIEW), Purpose.CHOICE) > rules.participation:
+        return
+    log(world, Logged.INTERVIEW, index, NOBODY)
+    spend(world, world.rules.prices.interview)
+    named = _name_partners(world, index)
+    totals.interviews += 1
+    totals.interviews_naming_none += named == 0
+    totals.partners_named_squared += named * named
+
+
+@kernel
+def _name_partners(world: World, index: int) -> int:
+    named = 0
+    for position in range(_list_partners(world, index)):
+        entry = world.recalled[position]
+        stream = branch(own_stream(world, index, Purpose.INTERVIEW), world.people[entry.partner].id)
+        if uniform(stream, Purpose.RECALL) < world.rules.tracing.recall:
+            hand_to_tracers(world, entry.partner, index, entry.type, stream)
+            named += 1
+    return named
+
+
+@kernel
+def _list_partners(world: World, index: int) -> int:
+    """Fill `world.recalled` with the distinct partners of the look-back, and count them."""
+    count = 0
+    if world.setup.network == Network.GRAPH:
+        graph = world.graph
+        for edge in range(graph.first_edge[index], graph.first_edge[index + 1]):
+            partner, type = graph.partner[edge], graph.type[edge] if len(graph.type) else 0
+            if len(graph.start):
+                start, end = graph.start[edge], graph.end[edge]
+                count = _list_if_recent(world, count, index, partner, type, start, end)
+            else:
+                count = _list(world, count, partner, type, world.clock.now)
+        return count
+    number = world.lives[index].latest_partnership
+    while number != END:
+        each = world.partnerships[number]
+        partner = partner_in(each, index)
+        count = _list_if_recent(world, count, index, partner, each.type, each.start, each.end)
+        number = previous_partnership(each, index)
+    return count
+
+
+@kernel
+def _list_if_recent(
+    world: World, count: int, index: int, partner: int, type: int, start: float, end: float
+) -> int:
+    now = world.clock.now
+    end = min(end, now, world.people[index].left_at, world.people[partner].left_at)
+    if start <= end and end >= now - world.rules.tracing.by_type[type].lookback:
+        return _list(world, count, partner, type, end)
+    return count
+
+
+@kernel
+def _list(world: World, count: int, partner: int, type: int, end: float) -> int:
+    """List a partner once, under the type of their latest partnership."""
+    position = world.people[partner].named_as
+    is_new = position >= count or world.recalled[position].partner != partner
+    if is_new:
+        position = world.people[partner].named_as = count
+    entry = world.recalled[position]
+    if is_new or end > entry.end:
+        entry.partner, entry.type, entry.end = partner, type, end
+    return count + is_new

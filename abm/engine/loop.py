@@ -1,0 +1,145 @@
+"""The event loop. It only dispatches: each mechanism has its own file."""
+
+from abm.engine.accounts import update_totals_now
+from abm.engine.calendar import take_next
+from abm.engine.compiling import by_reference, entry_point, is_ready, kernel, prefetch
+from abm.engine.events import still_holds
+from abm.engine.naming import name_someone
+from abm.engine.orders import obey
+from abm.engine.partnerships import start_partnership
+from abm.engine.progression import diagnose, infect, move, progress
+from abm.engine.records import CHUNK, FEW, NOBODY, Event, Network, Record, Stop, Table
+from abm.engine.screening import hold_round, screen
+from abm.engine.tracers import take_next_name, test_and_follow_up
+from abm.engine.transmission import expose_new_partners, meet, transmits
+from abm.engine.turnover import admit, turn_over_batch
+from abm.engine.world import World
+
+# Python can notice Ctrl-C only between calls.
+_EVENTS_PER_CALL = 2_000_000
+_EVENTS_AHEAD = 8
+
+
+@kernel
+def _happen(world: World, event: Record) -> None:
+    kind, person = event.kind, event.person
+    if kind == Event.TRANSMISSION:
+        if transmits(world, event):
+            infect(world, event.other, person)
+    elif kind == Event.PROGRESSION:
+        if still_holds(world, event):
+            progress(world, event)
+    elif kind == Event.NEW_PARTNER:
+        if start_partnership(world, event):
+            expose_new_partners(world)
+    elif kind == Event.MEETING:
+        met = meet(world, event)
+        if met != NOBODY:
+            infect(world, met, person)
+    elif kind == Event.SCREENING:
+        if screen(world, event):
+            diagnose(world, person, NOBODY)
+    elif kind == Event.TRACING_TEST:
+        if test_and_follow_up(world, event):
+            diagnose(world, person, event.other)
+    elif kind == Event.NAMING:
+        diagnose(world, name_someone(world, event), person)
+    elif kind == Event.RESULT:
+        diagnose(world, person, event.other)
+    elif kind == Event.TRACER_FREE:
+        take_next_name(world)
+    elif kind == Event.ROUND:
+        hold_round(world, event)
+    elif kind == Event.ENTRY:
+        admit(world, event)
+    elif kind == Event.EXIT:
+        if still_holds(world, event):
+            move(world, person, world.setup.exited_state)
+    elif kind == Event.BATCH:
+        turn_over_batch(world, event)
+
+
+@entry_point
+def run(state: World, orders: Table, until: float) -> int:
+    """Carry out the orders not yet done, then every event up to `until`, and say why it stopped."""
+    world = by_reference(state)
+    clock = world.clock
+    while clock.orders_done < len(orders):
+        if orders[clock.orders_done].id != NOBODY and not _has_room(world):
+            return Stop.NEEDS_ROOM.value
+        obey(world, orders[clock.orders_done])
+        clock.orders_done += 1
+    if until >= clock.now:
+        stop = _run_events(world, until)
+        if stop != Stop.DONE:
+            return stop
+        clock.now = clock.done_through = until
+    update_totals_now(world)
+    return Stop.DONE.value
+
+
+def is_compiled() -> bool:
+    """Whether the engine can start without being compiled first."""
+    return is_ready(run)
+
+
+@kernel
+def _run_events(world: World, until: float) -> int:
+    clock, event = world.clock, world.calendar.current[0]
+    for _ in range(_EVENTS_PER_CALL):
+        if clock.unbalanced:
+            return Stop.NEEDS_BALANCE.value
+        if not _has_room(world):
+            return Stop.NEEDS_ROOM.value
+        if not take_next(world.calendar, until):
+            return Stop.DONE.value
+        _fetch_ahead(world)
+        clock.now = event.time
+        clock.events += 1
+        _happen(world, event)
+    return Stop.PAUSE.value
+
+
+@kernel
+def _has_room(world: World) -> bool:
+    """Whether every table can take whatever the next event adds. `memory.py` mirrors this."""
+    used, calendar = world.used, world.calendar
+    most = world.headroom + 2 * used.most_partnerships
+    chunks = min(most, len(calendar.buckets)) + most // CHUNK + 1
+    return (
+        calendar.use.chunks + chunks <= len(calendar.next_chunk)
+        and calendar.use.fullest_bucket + most < len(calendar.due)
+        and calendar.use.soon + most <= len(calendar.soon)
+        and world.tracer.waiting + most <= len(world.waiting)
+        and most <= len(world.recalled)
+        and used.log + FEW <= len(world.log)
+        and (world.setup.network == Network.GRAPH or _has_room_for_people(world))
+    )
+
+
+@kernel
+def _has_room_for_people(world: World) -> bool:
+    used = world.used
+    return (
+        used.slots - used.free_slots + world.headroom <= len(world.people)
+        and used.partnerships + world.headroom <= len(world.partnerships)
+        and used.moments + FEW * len(world.groups) <= len(world.moments)
+    )
+
+
+@kernel
+def _fetch_ahead(world: World) -> None:
+    """Start loading what the coming events will read: large runs wait mostly on memory."""
+    calendar, graph = world.calendar, world.graph
+    if calendar.use.next_due + _EVENTS_AHEAD >= calendar.use.due:
+        return
+    later = calendar.due[calendar.use.next_due + _EVENTS_AHEAD]
+    prefetch(world.people, later.person)
+    prefetch(world.people, later.other)
+    if world.setup.network == Network.GRAPH:
+        prefetch(graph.first_edge, later.other)
+        sooner = calendar.due[calendar.use.next_due + _EVENTS_AHEAD // 2]
+        if sooner.kind == Event.TRANSMISSION:
+            prefetch(graph.partner, graph.first_edge[sooner.other])
+    else:
+        prefetch(world.lives, later.person)

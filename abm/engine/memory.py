@@ -1,0 +1,133 @@
+"""Growing the engine's tables, which compiled code cannot do for itself."""
+
+import math
+
+import numpy as np
+
+from abm import limits
+from abm.engine.records import CHUNK, FEW, NOBODY, Network, Table
+from abm.engine.world import Calendar, World
+from abm.errors import InputError
+
+_CACHE_LINE = 64
+# A Poisson count passes its mean by this many standard deviations less than once in 1e25 times.
+_DEVIATIONS = 12
+
+
+def headroom(world: World) -> int:
+    """The most people, partnerships or events that one event can add."""
+    roles = world.roles
+    mean = 0.0
+    if len(roles):
+        held = (
+            roles["per_year"]
+            * roles["balance_cap"]
+            * (roles["duration"] + world.setup.recall_years)
+        )
+        mean = float(held.sum() * world.activity.values.max())
+    clocks = len(world.rules.channels) + len(roles) + len(world.groups)
+    return math.ceil(mean + _DEVIATIONS * math.sqrt(mean)) + clocks + 4 * _DEVIATIONS
+
+
+def is_crowded(world: World) -> bool:
+    """Whether people or partnerships are out of room, so that it is time to forget some."""
+    used = world.used
+    return world.setup.network != Network.GRAPH and (
+        used["slots"] - used["free_slots"] + world.headroom > len(world.people)
+        or used["partnerships"] + world.headroom > len(world.partnerships)
+    )
+
+
+def with_marks_for_everyone(world: World) -> World:
+    """The world with a bit in `forgotten` for every id issued."""
+    if world.setup.everyone_listed:
+        return world
+    size = int(world.groups["issued"].max()) * len(world.groups) // 8 + 1
+    return world._replace(forgotten=_holding(world.forgotten, size, spare=1.1))
+
+
+def with_room(world: World, people: int = 0) -> World:
+    """The world with each table large enough for the next event, and `people` more people.
+
+    A table that has to grow gets twice what it needs. The directory must then be rebuilt.
+    """
+    used = world.used
+    most = world.headroom + 2 * int(used["most_partnerships"])
+    waiting = int(world.tracer["waiting"]) + most
+    moments = int(used["moments"]) + FEW * len(world.groups)
+    logged = int(used["log"]) + FEW + world.setup.keeps_history * people
+    world = world._replace(
+        calendar=_calendar_with_room(world.calendar, most, people),
+        log=_holding(world.log, logged),
+        recalled=_holding(world.recalled, most),
+        waiting=_holding(world.waiting, waiting),
+        waiting_keys=_holding(world.waiting_keys, waiting),
+        moment_times=_holding(world.moment_times, moments),
+        moments=_holding(world.moments, moments),
+    )
+    if world.setup.network == Network.GRAPH:
+        return _with_slots(world, int(used["slots"]))
+    return _with_room_for_people(world, people)
+
+
+def _with_room_for_people(world: World, people: int) -> World:
+    used = world.used
+    people += int(used["slots"] - used["free_slots"]) + world.headroom
+    partnerships = int(used["partnerships"]) + world.headroom
+    if people > limits.PEOPLE_ON_A_GRAPH or partnerships > 2 * limits.PARTNERSHIPS:
+        raise InputError(
+            f"the run: has come to hold {people:,} people and {partnerships:,} partnerships, "
+            "past the limit. Scale the population down (--scale)."
+        )
+    # Growing while a third is still free keeps forgetting from running ever more often.
+    if 3 * partnerships > 2 * len(world.partnerships):
+        world = world._replace(partnerships=_resized(world.partnerships, 3 * partnerships))
+    if 3 * people <= 2 * len(world.people):
+        return world
+    slots = 1 << (2 * people).bit_length()
+    return _with_slots(world, slots)._replace(
+        lives=_resized(world.lives, slots),
+        directory=np.full(2 * slots, NOBODY, np.int32),
+        free_slots=_resized(world.free_slots, slots),
+        needed=_resized(world.needed, slots),
+    )
+
+
+def _with_slots(world: World, slots: int) -> World:
+    if slots == len(world.people):
+        return world
+    return world._replace(
+        people=_resized(world.people, slots),
+        state=_resized(world.state, slots),
+        roster=_resized(world.roster, slots),
+    )
+
+
+def _calendar_with_room(calendar: Calendar, most: int, people: int) -> Calendar:
+    use = calendar.use
+    chunks = int(use["chunks"]) + min(most, len(calendar.buckets)) + most // CHUNK + 1
+    next_chunk = _holding(calendar.next_chunk, chunks + people // (2 * CHUNK))
+    due, soon = int(use["fullest_bucket"]) + most + 1, int(use["soon"]) + most
+    return calendar._replace(
+        next_chunk=next_chunk,
+        stored=_holding(calendar.stored, len(next_chunk) * CHUNK, spare=1),
+        due=_holding(calendar.due, due, spare=4),
+        bin_starts=_holding(calendar.bin_starts, due, spare=4),
+        soon=_holding(calendar.soon, soon, spare=4),
+        soon_keys=_holding(calendar.soon_keys, soon, spare=4),
+    )
+
+
+def _holding(table: Table, rows: int, spare: float = 2) -> Table:
+    return table if rows <= len(table) else _resized(table, int(rows * spare))
+
+
+def _resized(table: Table, rows: int) -> Table:
+    """A longer copy, padded with zeros, that starts on a cache line."""
+    shape = (rows, *table.shape[1:])
+    size = math.prod(shape) * table.itemsize
+    block = np.zeros(size + _CACHE_LINE, np.uint8)
+    start = -block.ctypes.data % _CACHE_LINE
+    # As bytes, since numpy copies records field by field.
+    block[start : start + table.nbytes] = table.reshape(-1).view(np.uint8)
+    return np.ndarray(shape, table.dtype, block, start)

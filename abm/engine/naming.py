@@ -1,0 +1,54 @@
+"""Mean-field tracing: the diagnosed name people at random from the roster of the infected."""
+
+from abm.engine.compiling import kernel
+from abm.engine.events import schedule_in_spell, still_holds
+from abm.engine.people import kind_of, spell_stream
+from abm.engine.records import NOBODY, Event, Kind, Record
+from abm.engine.streams import Purpose, Stream, branch, exponential, uniform
+from abm.engine.tracers import count_sought, test_partner
+from abm.engine.world import World
+
+
+@kernel
+def draw_naming(world: World, person: int, revision: int) -> None:
+    """Bring the person's place on the roster up to date, and schedule their first naming."""
+    rates, kind = world.rules.tracing.naming_rates, kind_of(world, person)
+    if len(rates) == 0:
+        return
+    _update_roster(world, person, Kind.UNDETECTED <= kind <= Kind.TREATED)
+    if Kind.DETECTED <= kind <= Kind.TREATED and world.people[person].level < len(rates):
+        _schedule(world, person, branch(spell_stream(world, person, Purpose.NAMING), revision))
+
+
+@kernel
+def name_someone(world: World, event: Record) -> int:
+    """Carry out a scheduled naming, and return whom it diagnoses, or NOBODY."""
+    if not still_holds(world, event):
+        return NOBODY
+    _schedule(world, event.person, branch(event.stream, Purpose.NEXT))
+    named = world.roster[int(uniform(event.stream, Purpose.CHOICE) * world.used.roster)]
+    world.ledger.totals.partners_named += 1
+    count_sought(world)
+    return named if test_partner(world, named, event.person, event.stream) else NOBODY
+
+
+@kernel
+def _schedule(world: World, person: int, stream: Stream) -> None:
+    rate = world.rules.tracing.naming_rates[world.people[person].level]
+    time = world.clock.now + exponential(stream, Purpose.WAIT) / rate
+    schedule_in_spell(world, time, Event.NAMING, person, NOBODY, 0, stream)
+
+
+@kernel
+def _update_roster(world: World, person: int, belongs: bool) -> None:
+    record, used = world.people[person], world.used
+    if belongs and record.seat == NOBODY:
+        record.seat = used.roster
+        world.roster[used.roster] = person
+        used.roster += 1
+    elif not belongs and record.seat != NOBODY:
+        used.roster -= 1
+        last = world.roster[used.roster]
+        world.roster[record.seat] = last
+        world.people[last].seat = record.seat
+        record.seat = NOBODY

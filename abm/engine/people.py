@@ -1,0 +1,113 @@
+"""People's records: making them, finding them by id, and asking about them."""
+
+import numpy as np
+
+from abm.engine.compiling import kernel
+from abm.engine.records import (
+    ALWAYS,
+    ANY_GROUP,
+    END,
+    NEVER,
+    NO_LEVEL,
+    NOBODY,
+    SUSCEPTIBLE_STATE,
+    Kind,
+    Network,
+)
+from abm.engine.streams import Stream, branch
+from abm.engine.world import World
+
+
+@kernel
+def kind_of(world: World, person: int) -> int:
+    """The kind of the person's state."""
+    return world.rules.states[world.state[person]].kind
+
+
+@kernel
+def is_susceptible(world: World, person: int) -> bool:
+    """Whether the person is uninfected and still here."""
+    if world.state[person] != SUSCEPTIBLE_STATE:
+        return False
+    return world.clock.now < world.people[person].left_at
+
+
+@kernel
+def is_gone(world: World, person: int) -> bool:
+    """Whether the person is known to have exited or died."""
+    return kind_of(world, person) >= Kind.EXITED
+
+
+@kernel
+def covers(wanted: int, group: int) -> bool:
+    """Whether something meant for the group `wanted`, or for ANY_GROUP, applies to `group`."""
+    return wanted in (ANY_GROUP, group)
+
+
+@kernel
+def own_stream(world: World, person: int, purpose: int) -> Stream:
+    """The person's random numbers for one purpose."""
+    return branch(branch(world.setup.stream, world.people[person].id), purpose)
+
+
+@kernel
+def spell_stream(world: World, person: int, purpose: int) -> Stream:
+    """The person's random numbers for one purpose, until their state changes."""
+    return branch(own_stream(world, person, purpose), world.people[person].spell)
+
+
+@kernel
+def write_susceptible(world: World, person: int, id: int, group: int, activity: float) -> None:
+    """Fill a slot with someone to whom nothing has happened."""
+    record = world.people[person]
+    record.id, record.group, record.activity = id, group, activity
+    record.infector_id, record.infected_at = NOBODY, NEVER
+    record.changes_at = record.left_at = NEVER
+    record.spell, record.seat, record.level, record.named_as = 0, NOBODY, NO_LEVEL, 0
+    world.state[person] = SUSCEPTIBLE_STATE
+
+
+@kernel
+def add_person(world: World, id: int, group: int, activity: float, entered_at: float) -> int:
+    """Give a record to someone on a mixed or dynamic network."""
+    used = world.used
+    if used.free_slots:
+        used.free_slots -= 1
+        person = world.free_slots[used.free_slots]
+    else:
+        person = used.slots
+        used.slots += 1
+    write_susceptible(world, person, id, group, activity)
+    life = world.lives[person]
+    life.entered_at, life.away_from, life.away_until = entered_at, ALWAYS, ALWAYS
+    life.seniority, life.latest_partnership, life.partnerships = 0, END, 0
+    world.directory[_directory_place(world, id)] = person
+    return person
+
+
+@kernel
+def find(world: World, id: int) -> int:
+    """The slot of the person with this id, or NOBODY if they have no record."""
+    if world.setup.network == Network.GRAPH:
+        return id
+    return world.directory[_directory_place(world, id)]
+
+
+@kernel
+def reindex(world: World) -> None:
+    """Build the directory again from the records."""
+    for place in range(len(world.directory)):
+        world.directory[place] = NOBODY
+    for person in range(world.used.slots):
+        if world.people[person].id != NOBODY:
+            world.directory[_directory_place(world, world.people[person].id)] = person
+
+
+@kernel
+def _directory_place(world: World, id: int) -> int:
+    """Where the open-addressed directory has this id, or would put it."""
+    mask = len(world.directory) - 1
+    place = int(np.int64(branch(np.uint64(0), id))) & mask
+    while world.directory[place] != NOBODY and world.people[world.directory[place]].id != id:
+        place = (place + 1) & mask
+    return place

@@ -1,0 +1,90 @@
+"""From the engine's ledger to a table of results."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from abm.columns import FRACTIONAL, result_columns
+from abm.engine.records import TOTALS, Kind, Table
+from abm.engine.rules import state_order
+from abm.engine.simulation import Simulation
+from abm.scenario.schema import KINDS
+
+
+class Snapshot(NamedTuple):
+    """The ledger at one moment."""
+
+    time: float
+    stock: Table
+    detected_by_level: Table
+    diagnoses_by_level: Table
+    infections_by_group: Table
+    diagnoses_by_group: Table
+    totals: Table
+    backlog: int
+
+
+def snapshot(simulation: Simulation) -> Snapshot:
+    """A copy of the counts as they stand."""
+    world, now = simulation.world, simulation.now
+    by_level = world.ledger.by_level[: simulation.top_level + 1]
+    waiting = world.tracer["waiting"]
+    return Snapshot(
+        time=now,
+        stock=world.ledger.stock.copy(),
+        detected_by_level=by_level["detected"].copy(),
+        diagnoses_by_level=by_level["diagnoses"].copy(),
+        infections_by_group=world.groups["infections"].copy(),
+        diagnoses_by_group=world.groups["diagnoses"].copy(),
+        totals=world.ledger.totals_now.view(np.float64).copy(),
+        backlog=waiting and int(np.count_nonzero(world.waiting["expires_at"][:waiting] >= now)),
+    )
+
+
+def tabulate(simulation: Simulation, snapshots: list[Snapshot], replicate: int) -> pd.DataFrame:
+    """A row for each snapshot."""
+    values = measures(simulation, snapshots) | {"replicate": np.full(len(snapshots), replicate)}
+    setting = simulation.setting
+    has_costs = bool(simulation.era.costs) or "cost" in setting.columns
+    columns = result_columns(
+        setting.scenario.states, setting.group_names, simulation.top_level, has_costs=has_costs
+    )
+    return pd.DataFrame(
+        {name: values[name].astype(float if name in FRACTIONAL else np.int64) for name in columns},
+        copy=False,
+    )
+
+
+def measures(simulation: Simulation, snapshots: list[Snapshot]) -> dict[str, Table]:
+    """Each measure's value in each snapshot."""
+    rows = Snapshot(*zip(*snapshots, strict=True))
+    stock = np.array(rows.stock)
+    kinds = simulation.world.rules.states["kind"]
+    by_kind = stock @ (kinds[:, None] == np.arange(len(Kind)))
+    by_group = dict(zip(KINDS, by_kind.transpose(2, 0, 1), strict=False))
+    by_group["infections"] = np.array(rows.infections_by_group)
+    by_group["diagnoses"] = np.array(rows.diagnoses_by_group)
+
+    values = dict(zip(TOTALS.names or (), np.array(rows.totals).T, strict=True))
+    values |= {"time": np.array(rows.time), "backlog": np.array(rows.backlog)}
+    values["partners_expired"] = (
+        values["partners_named"] - values["partners_traced"] - values["backlog"]
+    )
+    states = [f"state_{name}" for name in state_order(simulation.setting.scenario)]
+    values |= dict(zip([*states, "exits", "hiv_deaths"], stock.sum(axis=1).T, strict=True))
+    for measure, counts in by_group.items():
+        values[measure] = counts.sum(axis=1)
+        for name, column in zip(simulation.setting.group_names, counts.T, strict=False):
+            values[f"group_{name}_{measure}"] = column
+    levels = simulation.top_level + 1
+    values |= _by_level("detected", rows.detected_by_level, levels)
+    return values | _by_level("diagnoses", rows.diagnoses_by_level, levels)
+
+
+def _by_level(measure: str, rows: Table, levels: int) -> dict[str, Table]:
+    """Early rows are short if tracing has since been deepened from Python."""
+    table = np.zeros((levels, len(rows)), np.int64)
+    for number, row in enumerate(rows):
+        table[: len(row), number] = row
+    return {f"{measure}_level_{level}": column for level, column in enumerate(table)}

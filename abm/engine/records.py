@@ -1,0 +1,274 @@
+"""The engine's enumerations and the layout of its records.
+
+A person has a lasting `id`. Everywhere else, `person` is the slot of their record, which is
+given to someone else once they are forgotten.
+"""
+
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+Record = Any
+Table = np.ndarray[Any, Any]
+
+NOBODY = -1
+NO_LEVEL = -1
+ANY_GROUP = -1
+END = -1
+SUSCEPTIBLE_STATE = 0
+PERFECT_TEST = 0
+NEVER = np.inf
+ALWAYS = -np.inf
+# The calendar stores events in chunks of this many.
+CHUNK = 16
+# The most entries that one event adds to the log, or, for each group, to the timeline.
+FEW = 4
+
+
+class Kind(IntEnum):
+    """The kinds of state, and the two ways of being gone."""
+
+    SUSCEPTIBLE = 0
+    UNDETECTED = 1
+    DETECTED = 2
+    TREATED = 3
+    AIDS = 4
+    EXITED = 5
+    DEAD = 6
+
+
+class Network(IntEnum):
+    """How the engine finds partners. Static and file networks are both graphs."""
+
+    MIXED = 0
+    GRAPH = 1
+    DYNAMIC = 2
+
+
+class Event(IntEnum):
+    """What can be scheduled."""
+
+    CANCELLED = 0
+    TRANSMISSION = 1
+    MEETING = 2
+    PROGRESSION = 3
+    NEW_PARTNER = 4
+    SCREENING = 5
+    ROUND = 6
+    NAMING = 7
+    TRACER_FREE = 8
+    TRACING_TEST = 9
+    RESULT = 10
+    ENTRY = 11
+    EXIT = 12
+    BATCH = 13
+
+
+class Task(IntEnum):
+    """What Python can ask of the engine between events."""
+
+    POPULATE = 0
+    REVEAL = 1
+    FIRST_CASE = 2
+    TEST = 3
+    NOTIFY = 4
+    MOVE = 5
+    SETTLE_ACCOUNTS = 6
+    FORGET = 7
+    REINDEX = 8
+    DRAW_COURSE = 9
+    DRAW_SCREENING = 10
+    DRAW_NAMING = 11
+    DRAW_NEW_PARTNERS = 12
+    DRAW_EXIT = 13
+    START_TURNOVER = 14
+    START_ROUNDS = 15
+    START_TRACER = 16
+    INFECT = 17
+
+
+class Logged(IntEnum):
+    """What the event log records."""
+
+    FIRST_CASE = 0
+    INFECTION = 1
+    PROGRESSION = 2
+    DIAGNOSIS = 3
+    INTERVIEW = 4
+    SCREENING_TEST = 5
+    TRACING_TEST = 6
+    EXIT = 7
+    HIV_DEATH = 8
+
+
+class Stop(IntEnum):
+    """Why the loop has returned to Python."""
+
+    DONE = 0
+    NEEDS_ROOM = 1
+    NEEDS_BALANCE = 2
+    PAUSE = 3
+
+
+def _layout(**fields: str) -> np.dtype:
+    return np.dtype((np.record, list(fields.items())), align=True)
+
+
+def one(layout: np.dtype, **values: Any) -> Record:
+    """A single record that compiled code can write to."""
+    record = np.zeros(1, layout)[0]
+    for name, value in values.items():
+        record[name] = value
+    return record
+
+
+def table(layout: np.dtype, rows: list[dict[str, Any]]) -> Table:
+    """An array of records, with each field taken from the key of its name."""
+    return np.array([tuple(row[name] for name in layout.names or ()) for row in rows], layout)
+
+
+# One cache line.
+PERSON = _layout(
+    id="i8",
+    infector_id="i8",
+    infected_at="f8",
+    changes_at="f8",  # when the state ends of itself
+    left_at="f8",  # out of the pool of partners; for the susceptible it may lie ahead
+    activity="f8",
+    spell="i4",  # counts changes of state; an event drawn in an earlier spell is void
+    seat="i4",  # position in the roster
+    level="i2",
+    group="i2",
+    named_as="i4",  # position among the partners of the interview under way
+)
+# What only `mixed` and `dynamic` networks need to know of a person.
+LIFE = _layout(
+    entered_at="f8",
+    away_from="f8",  # the latest absence, of someone who became active again
+    away_until="f8",
+    seniority="i8",  # the order of starting to draw partnerships; 0 for not yet
+    latest_partnership="i4",
+    partnerships="i4",
+)
+PARTNERSHIP = _layout(
+    start="f8",
+    end="f8",
+    stream="u8",
+    owner="i4",
+    partner="i4",
+    owner_previous="i4",
+    partner_previous="i4",
+    type="i4",
+)
+RECALLED = _layout(end="f8", partner="i4", type="i4")
+EVENT = _layout(
+    time="f8",
+    stream="u8",
+    person="i4",
+    other="i4",  # the target of a transmission, or the index case of a traced partner
+    spell="i4",
+    kind="i2",
+    which="i2",  # which channel, role, group or follow-up test
+)
+WAITING_NAME = _layout(
+    named_at="f8", expires_at="f8", stream="u8", partner="i4", index="i4", type="i4"
+)
+HEAP_KEY = _layout(rank="f8", arrival="i8")
+BUCKET = _layout(first_chunk="i4", last_chunk="i4", events="i8")
+ORDER = _layout(id="i8", other_id="i8", task="i2", state="i2", level="i2", test="i2", type="i2")
+LOG_ENTRY = _layout(time="f8", id="i8", other_id="i8", what="i2", state="i2", level="i2")
+
+STATE = _layout(transmission_rate="f8", leaving_rate="f8", kind="i4", active="?")
+TEST = _layout(
+    sensitivity="f8", specificity="f8", window="f8", delay="f8", return_share="f8", cost="f8"
+)
+CHANNEL = _layout(
+    rate="f8", every="f8", first="f8", coverage="f8", group="i4", test="i4", by_activity="?"
+)
+TRACING_OF_TYPE = _layout(lookback="f8", delay="f8")
+EXIT_ERA = _layout(start="f8", rate="f8")
+# One side of a type of partnership.
+ROLE = _layout(
+    per_year="f8",
+    duration="f8",
+    balance_cap="f8",  # an upper bound on the balance, for thinning
+    type="i4",
+    group="i4",
+    partner_group="i4",
+    follows_balance="?",
+)
+GROUP = _layout(
+    share="f8",
+    first_row="i8",  # where the group starts in the activity table
+    size_at_start="i8",
+    issued="i8",  # ids given out so far
+    issued_activity="f8",
+    susceptible_activity="f8",
+    active_activity="f8",
+    treated="i8",
+    infections="i8",
+    diagnoses="i8",
+    settled_at="f8",
+)
+GROUP_MOMENT = _layout(issued="i8", active_activity="f8")
+LEVEL = _layout(detected="i8", diagnoses="i8")
+TOTALS = _layout(
+    interviews="f8",
+    partners_named="f8",
+    screening_tests="f8",
+    tracing_tests="f8",
+    entries="f8",
+    aids_cases="f8",
+    years_to_diagnosis="f8",
+    timed_diagnoses="f8",
+    interviews_naming_none="f8",
+    partners_named_squared="f8",
+    partners_traced="f8",
+    waiting_years="f8",
+    traced_infectors="f8",
+    traced_infectees="f8",
+    traced_unlinked="f8",
+    false_positives="f8",
+    treatment_years="f8",
+    cost="f8",
+)
+CLOCK = _layout(
+    now="f8",
+    done_through="f8",  # every event up to this time has happened
+    events="i8",
+    revision="i8",  # counts Python's interventions, so that each gets fresh random numbers
+    orders_done="i8",
+    unbalanced="?",
+)
+USED = _layout(
+    slots="i8",
+    free_slots="i8",
+    roster="i8",
+    partnerships="i8",
+    most_partnerships="i8",
+    seniority="i8",
+    moments="i8",
+    log="i8",
+)
+CALENDAR_USE = _layout(
+    open_bucket="i8",
+    due="i8",
+    next_due="i8",
+    soon="i8",
+    arrivals="i8",
+    chunks="i8",
+    chunks_ever="i8",
+    free_chunk="i8",
+    fullest_bucket="i8",
+)
+TRACER = _layout(waiting="i8", arrivals="i8", last_sought_at="f8", is_called="?")
+
+
+def orders(task: Task, ids: Any = NOBODY, **details: Any) -> Table:
+    """The same order for each of these people, or one that concerns nobody in particular."""
+    listed = np.zeros(np.size(ids), ORDER)
+    listed["task"], listed["id"] = task, ids
+    for name, value in details.items():
+        listed[name] = value
+    return listed

@@ -1,0 +1,71 @@
+"""The orders that put people, and the first cases among them, into an empty world."""
+
+import numpy as np
+
+from abm.engine.records import NO_LEVEL, Table, Task, orders
+from abm.engine.rules import state_order
+from abm.engine.world import World
+from abm.errors import InputError
+from abm.first_cases import draw_distinct
+from abm.networks.groups import apportion
+from abm.setting import Setting
+
+
+def opening_orders(world: World, setting: Setting, rng: np.random.Generator) -> list[Table]:
+    """Everything that happens before the first event."""
+    opening = []
+    if world.setup.everyone_listed and (setting.open or len(world.exit_eras)):
+        everyone = _ids(world, setting, np.arange(setting.size))
+        opening.append(orders(Task.DRAW_EXIT, everyone))
+        if world.setup.reveals_all:
+            opening.append(orders(Task.REVEAL, everyone))
+    order, cases = state_order(setting.scenario), setting.cases
+    numbers = [each.number for each in cases]
+    levels = [NO_LEVEL if each.level is None else each.level for each in cases]
+    positions = np.array([person for each in cases for person in each.people or ()], np.int64)
+    if len(positions) < sum(numbers):
+        positions = rng.permutation(_draw(world, setting, sum(numbers), rng))
+    first_cases = orders(
+        Task.FIRST_CASE,
+        _ids(world, setting, positions),
+        state=np.repeat([order.index(each.state) for each in cases], numbers),
+        level=np.repeat(levels, numbers),
+    )
+    return [*opening, first_cases, orders(Task.START_TURNOVER), orders(Task.START_ROUNDS)]
+
+
+def _ids(world: World, setting: Setting, positions: Table) -> Table:
+    """The ids of those there at time 0, who off a graph are counted group after group."""
+    if not setting.open:
+        return positions
+    first_rows = world.groups["first_row"]
+    group = np.searchsorted(first_rows, positions, side="right") - 1
+    return (positions - first_rows[group]) * len(first_rows) + group
+
+
+def _draw(world: World, setting: Setting, count: int, rng: np.random.Generator) -> Table:
+    shares = setting.scenario.population.initial_groups
+    if not shares:
+        return _draw_among(world, 0, setting.size, count, rng)
+    drawn = []
+    for name, number in zip(shares, apportion(count, shares.values()), strict=True):
+        group = setting.group_names.index(name)
+        first, size = int(world.groups[group]["first_row"]), int(setting.group_sizes[group])
+        if number > size:
+            raise InputError(
+                f"{setting.scenario.name}: population.initial_groups.{name}: "
+                f"{number:,} first cases, but only {size:,} people."
+            )
+        within = _draw_among(world, first, size, number, rng)
+        on_graph = world.graph.group_of
+        drawn.append(first + within if setting.open else np.flatnonzero(on_graph == group)[within])
+    return np.concatenate(drawn)
+
+
+def _draw_among(world: World, first: int, size: int, count: int, rng: np.random.Generator) -> Table:
+    values = world.activity.values
+    if len(values) == 1 or count == 0:
+        return rng.choice(size, count, replace=False)
+    return draw_distinct(
+        size, count, lambda rows: values[(first + rows) % len(values)], values.max(), rng
+    )

@@ -1,0 +1,141 @@
+"""One replicate, driven from Python: set it up, advance it, change it."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from abm import limits
+from abm.engine import memory, revisions
+from abm.engine.assembly import assemble
+from abm.engine.loop import run
+from abm.engine.records import ALWAYS, ORDER, Stop, Table, Task, orders
+from abm.engine.rules import rules_of
+from abm.engine.seeding import opening_orders
+from abm.engine.world import Rules
+from abm.errors import InputError
+from abm.scenario.building import changed
+from abm.scenario.programme import InterviewTracing
+from abm.scenario.schema import Scenario
+from abm.seeds import Use, generator
+from abm.setting import Setting
+
+_NO_ORDERS = np.empty(0, ORDER)
+_planned_rules: WeakKeyDictionary[Setting, list[Rules]] = WeakKeyDictionary()
+
+
+class Simulation:
+    """The engine's world, with the scenario's changes that are still to come."""
+
+    def __init__(self, setting: Setting, seed: int, replicate: int, *, history: bool) -> None:
+        self.setting = setting
+        self.era = setting.eras[0][1]
+        self.top_level = setting.top_level
+        self._changes_made = 0
+        self._follows_plan = True
+        self.world = assemble(setting, _rules_by_era(setting)[0], seed, replicate, history)
+        expected = sum(cases.number for cases in setting.cases)
+        self._resize(setting.size if self.world.setup.everyone_listed else 4 * expected)
+        self._obey([orders(Task.POPULATE)])
+        if self.world.setup.keeps_balance:
+            self._rebalance()
+        rng = generator(seed, replicate, Use.FIRST_CASES)
+        self._obey(opening_orders(self.world, setting, rng))
+
+    @property
+    def now(self) -> float:
+        """Years since the start."""
+        return float(self.world.clock["now"])
+
+    def advance(self, until: float) -> None:
+        """Run through every event up to `until`, making the scenario's changes on the way."""
+        for at, era in self.setting.eras[1 + self._changes_made :]:
+            if at > until:
+                break
+            # A change comes before the events of its own moment, such as a round.
+            self._run(_NO_ORDERS, math.nextafter(at, ALWAYS))
+            self.world.clock["now"] = at
+            self._changes_made += 1
+            if self._follows_plan:
+                self._adopt(era, _rules_by_era(self.setting)[self._changes_made])
+            else:
+                planned = sorted(self.setting.scenario.changes, key=lambda change: change.at)
+                self.change(planned[self._changes_made - 1].set)
+        self._run(_NO_ORDERS, until)
+
+    def change(self, values: Mapping[str, Any]) -> None:
+        """Set dotted keys from now on."""
+        era = changed(self.era, values)
+        self.setting.check(era)
+        kept = self.world.setup.recall_years
+        needed = era.tracing.longest_lookback if isinstance(era.tracing, InterviewTracing) else 0
+        if era.network.kind == "dynamic" and needed > kept:
+            raise InputError(
+                f"tracing.lookback: this run keeps only {kept:g} years of partnerships. "
+                "Give the longer look-back in the scenario, or in one of its changes."
+            )
+        self._follows_plan = False
+        self.top_level = max(self.top_level, era.levels)
+        self._adopt(era, rules_of(era, self.setting))
+
+    def order(self, task: Task, id: int, **details: int) -> None:
+        """Do something to one person now, with random numbers of its own."""
+        self.world.clock["revision"] += 1
+        self._obey([orders(task, id, **details)])
+
+    def _adopt(self, era: Scenario, rules: Rules) -> None:
+        self._obey([orders(Task.SETTLE_ACCOUNTS)])
+        self.era = era
+        self.world, redraws = revisions.revise(self.world, rules)
+        self._redraw(redraws)
+
+    def _rebalance(self) -> None:
+        self._redraw(revisions.rebalance(self.world))
+
+    def _redraw(self, redraws: list[Table]) -> None:
+        self.world.clock["revision"] += bool(redraws)
+        self._resize()
+        self._obey(redraws)
+
+    def _obey(self, listed: list[Table]) -> None:
+        if listed:
+            as_bytes = np.concatenate([each.view(np.uint8) for each in listed])
+            self._run(as_bytes.view(ORDER), ALWAYS)
+
+    def _run(self, listed: Table, until: float) -> None:
+        clock, done = self.world.clock, 0
+        while True:
+            clock["orders_done"] = done
+            stop = run(self.world, listed, float(until))
+            done = clock["orders_done"]
+            if stop == Stop.DONE:
+                return
+            if stop == Stop.NEEDS_ROOM:
+                self._make_room()
+            elif stop == Stop.NEEDS_BALANCE:
+                self._rebalance()
+            elif clock["events"] > limits.EXPECTED_EVENTS:
+                raise InputError(f"the run: past the limit of {limits.EXPECTED_EVENTS:,} events.")
+
+    def _make_room(self) -> None:
+        if self.world.tracer["waiting"] > len(self.world.waiting) // 2:
+            revisions.tidy_queue(self.world)
+        if not self.world.setup.keeps_history and memory.is_crowded(self.world):
+            self.world = memory.with_marks_for_everyone(self.world)
+            self._obey([orders(Task.FORGET)])
+        self._resize()
+
+    def _resize(self, people: int = 0) -> None:
+        directory = self.world.directory
+        world = self.world._replace(headroom=memory.headroom(self.world))
+        self.world = memory.with_room(world, people)
+        if self.world.directory is not directory and self.world.used["slots"]:
+            self._obey([orders(Task.REINDEX)])
+
+
+def _rules_by_era(setting: Setting) -> list[Rules]:
+    if setting not in _planned_rules:
+        _planned_rules[setting] = [rules_of(era, setting) for _, era in setting.eras]
+    return _planned_rules[setting]

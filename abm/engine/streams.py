@@ -1,0 +1,113 @@
+"""Random numbers without a generator.
+
+A stream is a 64-bit name. Its number is a hash of that name, and `branch` names further streams.
+So a draw depends only on whom and what it is for, never on what was drawn before, and two arms
+of a comparison give the same person the same luck long after they have parted.
+"""
+
+import math
+from enum import IntEnum
+
+import numpy as np
+
+from abm.engine.compiling import kernel
+
+Stream = np.uint64
+
+# The constants of SplitMix64 (Steele, Lea and Flood 2014).
+_INCREMENT = np.uint64(0x9E3779B97F4A7C15)
+_FIRST_MULTIPLIER = np.uint64(0xBF58476D1CE4E5B9)
+_SECOND_MULTIPLIER = np.uint64(0x94D049BB133111EB)
+_NEGLIGIBLE = 1e-18
+
+
+class Purpose(IntEnum):
+    """What a branch is for. Negative, so that none is also an id or a count."""
+
+    NEXT = -2
+    WAIT = -3
+    CHOICE = -4
+    LIFETIME = -5
+    MEETING = -6
+    TRANSMISSION = -7
+    SCREENING = -8
+    NAMING = -9
+    DIAGNOSIS = -10
+    INTERVIEW = -11
+    RECALL = -12
+    REACH = -13
+    SENSITIVITY = -14
+    RETURN = -15
+    ONGOING = -16
+    ENDED = -17
+    FUTURE = -18
+    AGE = -19
+    LENGTH = -20
+    BALANCE = -21
+    ENTRY = -22
+    EXIT = -23
+    BATCH = -24
+    ORDER = -25
+
+
+@kernel
+def branch(stream: Stream, name: int) -> Stream:
+    """The independent stream that goes by this name under `stream`."""
+    bits = stream + np.uint64(name + 1) * _INCREMENT
+    bits = (bits ^ (bits >> np.uint64(30))) * _FIRST_MULTIPLIER
+    bits = (bits ^ (bits >> np.uint64(27))) * _SECOND_MULTIPLIER
+    return bits ^ (bits >> np.uint64(31))
+
+
+@kernel
+def uniform(stream: Stream, name: int) -> float:
+    """A number strictly between 0 and 1."""
+    return (float(np.int64(branch(stream, name) >> np.uint64(12))) + 0.5) * 2.0**-52
+
+
+@kernel
+def exponential(stream: Stream, name: int) -> float:
+    """An exponential number of mean 1. Divided by a rate of 0, it is infinite."""
+    return -math.log(uniform(stream, name))
+
+
+@kernel
+def poisson(stream: Stream, name: int, mean: float) -> int:
+    """A Poisson count."""
+    if mean <= 0:
+        return 0
+    mode = int(mean)
+    log_chance = mode * math.log(mean) - mean - math.lgamma(mode + 1.0)
+    return _search_from_mode(uniform(stream, name), mode, math.exp(log_chance), mean, 0.0)
+
+
+@kernel
+def binomial(stream: Stream, name: int, trials: int, chance: float) -> int:
+    """A binomial count, for a chance below 1."""
+    if trials == 0 or chance <= 0:
+        return 0
+    mode = int((trials + 1) * chance)
+    ways = math.lgamma(trials + 1.0) - math.lgamma(mode + 1.0) - math.lgamma(trials - mode + 1.0)
+    log_chance = ways + mode * math.log(chance) + (trials - mode) * math.log1p(-chance)
+    odds = chance / (1 - chance)
+    return _search_from_mode(uniform(stream, name), mode, math.exp(log_chance), trials * odds, odds)
+
+
+@kernel
+def _search_from_mode(draw: float, mode: int, at_mode: float, base: float, slope: float) -> int:
+    """Invert a law with P(k + 1) / P(k) = (base - slope·k) / (k + 1), outwards from its mode."""
+    low = high = mode
+    at_low = at_high = at_mode
+    draw -= at_mode
+    while draw > 0 and at_low + at_high > _NEGLIGIBLE:
+        at_high *= max(base - slope * high, 0.0) / (high + 1)
+        high += 1
+        draw -= at_high
+        if draw <= 0:
+            return high
+        at_low *= max(low, 0) / (base - slope * (low - 1))
+        low -= 1
+        draw -= at_low
+        if draw <= 0:
+            return low
+    return mode

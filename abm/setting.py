@@ -1,0 +1,212 @@
+"""A scenario joined to its graph: all that replicates share, checked as a whole."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm.columns import result_columns
+from abm.errors import InputError
+from abm.first_cases import Cases, first_cases
+from abm.networks.contacts import Contacts
+from abm.networks.groups import apportion
+from abm.networks.sources import contacts_of
+from abm.scenario import checks
+from abm.scenario.building import eras
+from abm.scenario.loading import load_scenario
+from abm.scenario.network import DynamicNetwork
+from abm.scenario.programme import DEFAULT_LOOKBACK_YEARS, InterviewTracing, MeanFieldTracing
+from abm.scenario.schema import Scenario
+from abm.workload import check_workload
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """Build one with `prepare`."""
+
+    scenario: Scenario
+    contacts: Contacts | None
+
+    @cached_property
+    def eras(self) -> list[tuple[float, Scenario]]:
+        """The values in force from time 0, and from each change within the run."""
+        return [(at, era) for at, era in eras(self.scenario) if at <= self.scenario.years]
+
+    @property
+    def size(self) -> int:
+        """People at time 0."""
+        return len(self.contacts.labels) if self.contacts else self.scenario.population.size or 0
+
+    @property
+    def open(self) -> bool:
+        """Whether people can enter."""
+        return self.contacts is None
+
+    @property
+    def group_names(self) -> tuple[str, ...]:
+        """Empty if there are no groups."""
+        return self.contacts.group_names if self.contacts else (*self.scenario.population.groups,)
+
+    @cached_property
+    def group_sizes(self) -> NDArray[np.int64]:
+        """People at time 0 in each group, or in all."""
+        if self.contacts and self.contacts.group_of is not None:
+            return np.bincount(self.contacts.group_of, minlength=len(self.group_names))
+        return apportion(self.size, self.scenario.population.groups.values())
+
+    @property
+    def group_shares(self) -> dict[str, float]:
+        """Each group's share of the population."""
+        if self.contacts is None:
+            return self.scenario.population.groups
+        return dict(zip(self.group_names, (self.group_sizes / self.size).tolist(), strict=False))
+
+    @property
+    def type_names(self) -> tuple[str, ...]:
+        """The types of partnership. The empty name is for those that have none."""
+        if isinstance(self.scenario.network, DynamicNetwork):
+            return ("", *self.scenario.network.partnerships)
+        return ("", *(self.contacts.type_names if self.contacts else ()))
+
+    @cached_property
+    def mean_partners(self) -> float:
+        """The mean weighted number of partners at one moment; 1 on a mixed network."""
+        if self.contacts:
+            return 2 * _weight_at_one_moment(self.contacts) / self.size
+        if not isinstance(self.scenario.network, DynamicNetwork):
+            return 1.0
+        total = 0.0
+        for each in self.scenario.network.partnerships.values():
+            starters = (
+                self.group_shares[each.between[0]] * len({*each.between}) if each.between else 1
+            )
+            total += starters * each.per_year * each.duration * each.weight
+        return total
+
+    @cached_property
+    def cases(self) -> list[Cases]:
+        """The first cases."""
+        return first_cases(self.scenario, self.contacts)
+
+    @property
+    def initial(self) -> dict[str, list[int]]:
+        """The number of first cases by state, then by level."""
+        counts: dict[str, list[int]] = {}
+        for cases in self.cases:
+            by_level, level = counts.setdefault(cases.state, []), cases.level or 0
+            by_level += [0] * (level + 1 - len(by_level))
+            by_level[level] += cases.number
+        return counts
+
+    @cached_property
+    def top_level(self) -> int:
+        """The highest level that anyone can have."""
+        traced = (era.levels for _, era in self.eras)
+        return max(*traced, *(cases.level or 0 for cases in self.cases), 0)
+
+    @cached_property
+    def recall_years(self) -> float:
+        """The longest look-back that the run can come to use."""
+        methods = [era.tracing for _, era in self.eras]
+        lookbacks = [
+            each.longest_lookback for each in methods if isinstance(each, InterviewTracing)
+        ]
+        # A run that starts without tracing may be given interviews from Python.
+        return max(lookbacks, default=0.0 if any(methods) else DEFAULT_LOOKBACK_YEARS)
+
+    @property
+    def columns(self) -> list[str]:
+        """The columns of the results."""
+        has_costs = any(era.costs for _, era in self.eras)
+        states = self.scenario.states
+        return result_columns(states, self.group_names, self.top_level, has_costs=has_costs)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What the user should know of how the input was taken."""
+        notes = [*_notes_on_scenario(self), *(_notes_on_graph(self, self.contacts))]
+        return tuple(dict.fromkeys(notes))
+
+    def check(self, era: Scenario) -> None:
+        """Refuse values that cannot work with this population and graph."""
+        checks.check_groups_named(era, self.group_names)
+        checks.check_types_named(era, self.type_names[1:])
+        cases = sum(each.number for each in self.cases)
+        check_workload(era, self.size, cases, self.mean_partners, self.recall_years)
+
+
+def prepare(scenario: Scenario, seed: int = 0, graph: Any = None, replicate: int = 0) -> Setting:
+    """Read or generate the scenario's graph, or take `graph`, and check the two together."""
+    if graph is not None and scenario.network.kind != "file":
+        scenario = load_scenario(scenario, {"network.kind": "file"})
+    try:
+        contacts = contacts_of(scenario, seed, replicate, graph)
+        return _checked(scenario.model_dump_json(), contacts)
+    except InputError as error:
+        names_a_key = str(error).startswith(_KEYS)
+        raise InputError(f"{scenario.name}: {error}" if names_a_key else str(error)) from None
+
+
+_KEYS = ("network:", "network.", "population.", "screening.", "tracing.", "the run:")
+
+
+@lru_cache(maxsize=16)
+def _checked(scenario: str, contacts: Contacts | None) -> Setting:
+    setting = Setting(Scenario.model_validate_json(scenario), contacts)
+    if contacts and not len(contacts.labels):
+        raise InputError(f"{contacts.name}: has no people.")
+    if all(cases.people is None for cases in setting.cases):
+        checks.check_first_cases_fit(setting.scenario, setting.size)
+    for _, era in setting.eras:
+        setting.check(era)
+    return setting
+
+
+def _last_time(contacts: Contacts) -> float:
+    """The latest time that a timed graph mentions."""
+    times = [each for each in (contacts.start, contacts.end) if each is not None]
+    return max(float(np.max(each, where=np.isfinite(each), initial=0)) for each in times)
+
+
+def _weight_at_one_moment(contacts: Contacts) -> float:
+    weight = np.ones(len(contacts.source)) if contacts.weight is None else contacts.weight
+    if contacts.start is None or contacts.end is None:
+        return float(weight.sum())
+    span = _last_time(contacts) or 1.0
+    years = np.clip(contacts.end, 0, span) - np.clip(contacts.start, 0, span)
+    return float((weight * years).sum() / span)
+
+
+def _notes_on_scenario(setting: Setting) -> Iterator[str]:
+    for _, era in setting.eras:
+        tracing = era.tracing
+        if isinstance(tracing, MeanFieldTracing) and tracing.depth > len(tracing.rates):
+            yield f"tracing.rates: the last rate, {tracing.rates[-1]:g}, serves the deeper levels."
+        if not setting.open and era.population.entries_per_year:
+            yield f"population.entries_per_year: nobody enters a {era.network.kind} network."
+    for change in setting.scenario.changes:
+        if change.at > setting.scenario.years:
+            yield f"changes: the one at year {change.at:g} comes after the end of the run."
+    if not any(cases.number for cases in setting.cases):
+        yield "population.initial: nobody is infected at time 0, so nobody will be."
+
+
+def _notes_on_graph(setting: Setting, contacts: Contacts | None) -> Iterator[str]:
+    if contacts is None:
+        return
+    population = setting.scenario.population
+    yield from contacts.notes
+    if population.size not in (None, setting.size):
+        yield f"population.size: {contacts.name} sets the size, which is {setting.size:,}."
+    if population.initial and any(cases.people for cases in setting.cases):
+        yield "population.initial: is not used, since the first cases are named."
+    if population.groups and (*population.groups,) != contacts.group_names:
+        yield f"population.groups: is not used, since {contacts.name} gives the groups."
+    if contacts.start is not None and setting.scenario.years > (last := _last_time(contacts)):
+        yield (
+            f"Warning: the run lasts {setting.scenario.years:g} years, longer than "
+            f"{contacts.name}, in which no partnership starts or ends after year {last:.3g}."
+        )

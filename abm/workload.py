@@ -1,0 +1,88 @@
+"""Refusing, before it starts, a run that could not finish."""
+
+import math
+
+from abm import limits
+from abm.errors import InputError
+from abm.scenario.network import DynamicNetwork
+from abm.scenario.programme import HIVTest, MeanFieldTracing
+from abm.scenario.schema import Scenario
+
+_EVENTS_OF_ANY_INFECTION = 3
+
+
+def check_workload(
+    era: Scenario, size: int, cases: int, mean_partners: float, recall_years: float
+) -> None:
+    """Refuse values under which too many people, partnerships or events are to be expected."""
+    network = era.network
+    enters = network.kind in ("mixed", "dynamic")
+    people = size + enters * era.population.entries_per_year * era.years
+    if people > limits.PEOPLE:
+        raise _past("population.entries_per_year", people, "people", limits.PEOPLE)
+    infected = min(people, max(cases, 1) * math.exp(min(_growth(era, mean_partners), 50)))
+    events = _EVENTS_OF_ANY_INFECTION + sum(
+        _repeats_per_year(era, state) * _stay(era, state) for state in _infected_states(era)
+    )
+    if isinstance(network, DynamicNetwork):
+        types = network.partnerships.values()
+        held = sum(each.per_year * (each.duration + recall_years) for each in types)
+        life = min(era.years, sum(_stay(era, state) for state in _infected_states(era)))
+        if network.reveal == "all":
+            if people > limits.PEOPLE_ALL_REVEALED:
+                raise _past("network.reveal", people, "people", limits.PEOPLE_ALL_REVEALED)
+            infected, cases, life = people, size, era.years
+        if held * max(cases, 1) > limits.PARTNERSHIPS:
+            raise _past("network.partnerships", held * cases, "partnerships", limits.PARTNERSHIPS)
+        events += held + life * sum(each.per_year for each in types)
+    if infected * events > limits.EXPECTED_EVENTS:
+        raise _past("the run", infected * events, "events", limits.EXPECTED_EVENTS)
+
+
+def _past(key: str, amount: float, noun: str, limit: int) -> InputError:
+    return InputError(
+        f"{key}: would take about {amount:.2g} {noun}, past the limit of {limit:,}. "
+        "Lower the rates or the years, or scale the population down (--scale)."
+    )
+
+
+def _infected_states(era: Scenario) -> list[str]:
+    return era.states_of("undetected", "detected", "treated", "aids")
+
+
+def _stay(era: Scenario, name: str) -> float:
+    """Roughly how long a visit to a state lasts within the run."""
+    state = era.states[name]
+    leaving = sum(state.to.values()) + state.death_rate + era.exit_rate_of(name)
+    if state.kind == "undetected":
+        leaving += _screening_rate(era, perfect=True)
+    return 1 / max(leaving, 1 / era.years)
+
+
+def _screening_rate(era: Scenario, *, perfect: bool) -> float:
+    return sum(
+        channel.rate or 0
+        for channel in era.screening.values()
+        if (era.tests.get(channel.test or "", HIVTest()) == HIVTest()) == perfect
+    )
+
+
+def _growth(era: Scenario, mean_partners: float) -> float:
+    """The log of the growth over the run, if the first state were all that transmits."""
+    first, transmission = era.states_of("undetected")[0], era.transmission
+    rate = transmission.rate or (transmission.per_partnership or 0) * mean_partners
+    return max(0, rate * era.states[first].infectiousness - 1 / _stay(era, first)) * era.years
+
+
+def _repeats_per_year(era: Scenario, name: str) -> float:
+    """The rate of events that leave a person in the state, or bring them straight back."""
+    state = era.states[name]
+    rate = 0.0
+    if era.network.kind == "mixed":
+        rate += (era.transmission.rate or 0) * state.infectiousness
+    if state.kind == "undetected":
+        rate += _screening_rate(era, perfect=False)
+    elif isinstance(era.tracing, MeanFieldTracing) and state.kind != "aids":
+        rate += max(era.tracing.rates_by_level, default=0)
+    cycling = sum(min(out, era.states[to].to.get(name, 0)) for to, out in state.to.items())
+    return rate + cycling * era.years / _stay(era, name)
