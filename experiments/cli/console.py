@@ -5,6 +5,7 @@ import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import TYPE_CHECKING
 
 from rich import box
@@ -20,7 +21,8 @@ if TYPE_CHECKING:
 
 _PIPED_WIDTH = 80
 _GAP = 2
-_WIDEST_TEXT = 36
+_TEXT = 36
+_NARROW_TEXT = 14
 
 
 def note(message: str) -> None:
@@ -44,7 +46,7 @@ def print_table(table: "pd.DataFrame", title: str = "", *, keys: int = 1) -> Non
     """Print a table without its index. A wide one goes in blocks that repeat `keys` columns."""
     columns = columns_of(table)
     if title:
-        print(textwrap.fill(title, _width()))
+        print(*(textwrap.fill(line, _width()) for line in title.split("\n")), sep="\n")
     for block in _blocks(columns[:keys], columns[keys:]):
         _print_block(block)
 
@@ -68,6 +70,7 @@ def progress(label: str, total: int | None = None) -> Iterator[Callable[[], None
         yield lambda: bar.advance(task)
 
 
+@cache
 def announce_compilation() -> None:
     """Say why the first run is slow, if this is the first."""
     from abm.engine.loop import is_compiled
@@ -80,38 +83,50 @@ def _width() -> int:
     return shutil.get_terminal_size().columns if sys.stdout.isatty() else _PIPED_WIDTH
 
 
-def _column_width(column: Column) -> int:
-    """Headings and long sentences wrap between words. Numbers never do."""
+def _column_width(column: Column, text_width: int) -> int:
+    """Headings and long text wrap between words. Numbers never do."""
     words = [word for text in (column.heading, *column.cells) for word in text.split()]
     widest_cell = max(map(cell_len, column.cells), default=0)
-    wrapped = widest_cell if column.numeric else min(widest_cell, _WIDEST_TEXT)
+    wrapped = widest_cell if column.numeric else min(widest_cell, text_width)
     return max(1, wrapped, *map(cell_len, words))
 
 
-def _block_width(block: list[Column]) -> int:
-    return sum(_column_width(column) + _GAP for column in block) - _GAP
+def _block_width(block: list[Column], text_width: int) -> int:
+    return sum(_column_width(column, text_width) + _GAP for column in block) - _GAP
 
 
 def _blocks(keys: list[Column], others: list[Column]) -> Iterator[list[Column]]:
+    """One block if narrow text allows it, and otherwise as many as text at its ease needs."""
+    text_width = _NARROW_TEXT if _block_width(keys + others, _NARROW_TEXT) <= _width() else _TEXT
     block: list[Column] = []
     for column in others:
-        if block and _block_width([*keys, *block, column]) > _width():
+        if block and _block_width([*keys, *block, column], text_width) > _width():
             yield [*keys, *block]
             block = []
         block.append(column)
     yield [*keys, *block]
 
 
+def _widths(block: list[Column]) -> list[int]:
+    """The least that each column needs, then what is spare to cells, then to headings."""
+    widths = [_column_width(column, _NARROW_TEXT) for column in block]
+    spare = max(0, _width() - _block_width(block, _NARROW_TEXT))
+    for wanted in ([each.cells for each in block], [[each.heading] for each in block]):
+        for place, texts in enumerate(wanted):
+            extra = max(0, min(spare, max(map(cell_len, texts), default=0) - widths[place]))
+            widths[place] += extra
+            spare -= extra
+    return widths
+
+
 def _print_block(block: list[Column]) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
-    spare = _width() - _block_width(block)
-    for column in block:
-        width = _column_width(column)
-        extra = max(0, min(spare, max(map(cell_len, (column.heading, *column.cells))) - width))
-        spare -= extra
-        justify = "right" if column.numeric else "left"
-        table.add_column(column.heading, justify=justify, width=width + extra)  # type: ignore[arg-type]
+    widths = _widths(block)
+    for column, width in zip(block, widths, strict=True):
+        table.add_column(column.heading, justify="right" if column.numeric else "left", width=width)
     for row in zip(*(column.cells for column in block), strict=True):
         table.add_row(*row)
-    width = max(_width(), _block_width(block)) + _GAP
-    Console(width=width, markup=False, emoji=False, highlight=False).print(table, "")
+    console = Console(
+        width=sum(widths) + _GAP * len(widths), markup=False, emoji=False, highlight=False
+    )
+    console.print(table, "")

@@ -14,6 +14,8 @@ from typer import Argument, Option
 
 from abm import InputError, Scenario, load_scenario
 
+_QUOTED_OR_PUNCTUATION = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|[][{},]""")
+
 ScenarioName = Annotated[
     str, Argument(metavar="SCENARIO", help="A preset's name or a TOML file.", show_default=False)
 ]
@@ -22,6 +24,10 @@ Set = Annotated[
     Option("--set", metavar="KEY=VALUE", help="Set a dotted key of the scenario. Repeatable."),
 ]
 Replicates = Annotated[int, Option("--replicates", metavar="N", help="Number of replicates.")]
+ResumableReplicates = Annotated[
+    int | None,
+    Option("--replicates", metavar="N", help="Number of replicates: 100, or the resumed run's."),
+]
 Seed = Annotated[int, Option("--seed", metavar="N", min=0, help="Seed of every random draw.")]
 Workers = Annotated[
     int | None, Option("--workers", metavar="N", help="Threads. By default, one for each core.")
@@ -52,11 +58,18 @@ def scenario_from(
     scale: float = 1.0,
 ) -> Scenario:
     """The scenario that SCENARIO, `--set`, `--network` and `--scale` describe."""
-    overrides: dict[str, Any] = {"network.kind": "file", "network.path": network} if network else {}
-    for setting in settings or ():
-        key, text = split_setting(setting, "--set", "KEY=VALUE")
-        overrides[key] = parse_value(text)
-    return load_scenario(source, overrides, scale=scale)
+    from experiments.fitting.keys import with_values
+
+    values: dict[str, Any] = {"network.kind": "file", "network.path": network} if network else {}
+    values |= parse_settings(settings)
+    entries = {key: values.pop(key) for key in list(values) if "[" in key}
+    return load_scenario(with_values(load_scenario(source, values), entries), scale=scale)
+
+
+def parse_settings(settings: Sequence[str] | None) -> dict[str, Any]:
+    """The keys and values of `--set`."""
+    pairs = (split_setting(setting, "--set", "KEY=VALUE") for setting in settings or ())
+    return {key: parse_value(text) for key, text in pairs}
 
 
 def split_setting(setting: str, option: str, form: str) -> tuple[str, str]:
@@ -78,3 +91,14 @@ def parse_value(text: str) -> Any:
     except (ValueError, RecursionError):
         return text
     return text if isinstance(value, datetime.date | datetime.time) else value
+
+
+def parse_values(text: str) -> list[Any]:
+    """Values with commas between them. A comma within brackets or quotes parts nothing."""
+    parts, start, depth = [], 0, 0
+    for token in _QUOTED_OR_PUNCTUATION.finditer(text):
+        depth += (token[0] in ("[", "{")) - (token[0] in ("]", "}"))
+        if token[0] == "," and depth == 0:
+            parts.append(text[start : token.start()])
+            start = token.end()
+    return [parse_value(part.strip()) for part in (*parts, text[start:]) if part.strip()]

@@ -1,5 +1,6 @@
 """The results folder of a command."""
 
+import shlex
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -29,6 +30,15 @@ def output_folder(
     with open_folder(
         out, name, command=COMMAND_LINE.get(), overwrite=overwrite, resume=resume, writes=writes
     ) as folder:
-        yield folder
+        try:
+            yield folder
+        except (KeyboardInterrupt, OSError):
+            if folder.begun and "identity" in folder.manifest:
+                note(
+                    f"Stopped. The finished replicates are saved: to go on, repeat the command "
+                    f"with --out {shlex.quote(str(folder.path))} --resume"
+                    + (" and without --overwrite" if overwrite else "")
+                )
+            raise
     report = folder.path / "report.html"
     note(f"Results are in {folder.path}" + (f" (open {report})" if report.exists() else ""))

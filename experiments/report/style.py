@@ -6,7 +6,7 @@ A dollar sign is never read as mathematics, so users' names are safe as labels.
 import io
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -14,11 +14,14 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogFormatter, NullFormatter
 
 from experiments.report.palette import INK, SERIES
 
 PAGE_WIDTH_INCHES = 7.2
+_LEGEND_CHARACTERS = 120
+_LEGEND_HANDLE_CHARACTERS = 9
 
 _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
@@ -28,7 +31,7 @@ _STYLE: dict[Any, Any] = {
     "axes.grid": True,
     "axes.grid.axis": "y",
     "axes.linewidth": 0.7,
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=SERIES),
+    "axes.prop_cycle": cycler(color=SERIES),
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlelocation": "left",
@@ -85,6 +88,21 @@ def new_figure(
 def count_axis(axis: Axis) -> None:
     """Label an axis of people or money with thousands separators."""
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+
+
+def legend_below(figure: Figure, entries: Mapping[str, Any]) -> None:
+    """One legend for all panels, in as many columns as its labels leave room for."""
+    labels = [shorten(label) for label in entries]
+    fitting = _LEGEND_CHARACTERS // (max(map(len, labels)) + _LEGEND_HANDLE_CHARACTERS)
+    columns = max(1, min(len(labels), fitting))
+    figure.set_figheight(figure.get_figheight() + 0.18 * math.ceil(len(labels) / columns))
+    figure.legend(list(entries.values()), labels, loc="outside lower center", ncols=columns)
+
+
+def shorten(label: str, length: int = 48) -> str:
+    """A label cut in the middle if it would crowd out a figure."""
+    half = length // 2
+    return label if len(label) <= length else f"{label[: half - 1]}…{label[-half:]}"
 
 
 def render(figure: Figure, image_format: str = "svg") -> bytes:

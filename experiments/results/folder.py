@@ -42,8 +42,10 @@ class ResultsFolder:
         self.resumed = earlier if resume else None
         """The manifest of the run that this one continues."""
         self._manifest = new_manifest(command)
-        self._manifest["files"] = list(earlier["files"]) if earlier else []
-        self._begun = False
+        self._replaced = None if resume else earlier
+        self._files = dict.fromkeys(earlier["files"] if earlier else ())
+        self.begun = False
+        """Whether anything has been written."""
 
     def record(self, *, inputs: Iterable[Path] = (), **facts: Any) -> None:
         """Put facts such as `seed`, and the hashes of input files, into the manifest."""
@@ -78,46 +80,51 @@ class ResultsFolder:
     def claim(self, *names: str) -> None:
         """List files in the manifest before they exist, so that a kill leaves none unlisted."""
         self.check_free(names)
-        if not self._begun and not self.resumed:
-            self._save_manifest()
-            self.remove(*self._manifest["files"])
-        listed = self._manifest["files"]
-        if not self._begun or not set(names) <= set(listed):
-            self._manifest["files"] = list(dict.fromkeys([*listed, *names]))
-            self._save_manifest()
-        self._begun = True
+        if self._replaced and not self.begun:
+            self._save(self._replaced | {"complete": False})
+            self._remove_files()
+        if not self.begun or any(name not in self._files for name in names):
+            self._files |= dict.fromkeys(names)
+            self._save(self.manifest)
+        self.begun = True
         for parent in {(self.path / name).parent for name in names}:
             parent.mkdir(parents=True, exist_ok=True)
 
-    def remove(self, *names: str) -> None:
-        """Delete those of these files that hivabm wrote, and the folders that this empties."""
-        listed, unwanted = self._manifest["files"], set(names)
-        for path in (self.path / name for name in listed if name in unwanted):
-            path.unlink(missing_ok=True)
-            partial_path(path).unlink(missing_ok=True)
-            if path.parent != self.path:
-                with suppress(OSError):
-                    path.parent.rmdir()
-        self._manifest["files"] = [name for name in listed if name not in unwanted]
-
     def check_free(self, names: Iterable[str]) -> None:
         """Refuse to replace a file that hivabm did not write."""
-        listed = set(self._manifest["files"])
         for name in names:
-            if name not in listed and os.path.lexists(self.path / name):
+            if name not in self._files and os.path.lexists(self.path / name):
                 raise InputError(
                     f"{self.path / name}: was not written by hivabm, and is in the way. "
                     "Move it, or choose another --out."
                 )
 
+    @property
+    def manifest(self) -> Manifest:
+        """The manifest as it stands."""
+        return self._manifest | {"files": list(self._files)}
+
+    def _remove_files(self) -> None:
+        paths = [self.path / name for name in self._files]
+        inside = [
+            path for path in paths if path.parent.resolve().is_relative_to(self.path.resolve())
+        ]
+        for path in inside:
+            path.unlink(missing_ok=True)
+            partial_path(path).unlink(missing_ok=True)
+        for folder in {path.parent for path in inside} - {self.path}:
+            with suppress(OSError):
+                folder.rmdir()
+        self._files.clear()
+
     def _finish(self) -> None:
         self.claim()
         self._manifest["complete"] = True
-        self._save_manifest()
+        self._save(self.manifest)
 
-    def _save_manifest(self) -> None:
+    def _save(self, manifest: Manifest) -> None:
         with atomic_file(self.path / MANIFEST) as file:
-            file.write(json.dumps(self._manifest, indent=2).encode("ascii") + b"\n")
+            file.write(json.dumps(manifest, indent=2).encode("ascii") + b"\n")
 
 
 @contextmanager
@@ -142,10 +149,10 @@ def open_folder(
     with _locked(path, created):
         earlier = read_manifest(path)
         if earlier and not (overwrite or resume):
-            finish = "" if earlier.get("complete") else " (for run and compare, --resume finishes)"
+            resuming = "continue them with --resume, " if "identity" in earlier else ""
             raise InputError(
                 f"{path}: already holds results. "
-                f"Choose another --out, or replace them with --overwrite{finish}."
+                f"Choose another --out, {resuming}or replace them with --overwrite."
             )
         folder = ResultsFolder(path, command, earlier, resume)
         folder.check_free([*_ALWAYS_WRITTEN, *writes])

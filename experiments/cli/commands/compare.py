@@ -1,0 +1,83 @@
+"""`hivabm compare`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from abm import InputError
+from experiments.cli import options
+from experiments.cli.console import print_table, print_text
+from experiments.cli.output import output_folder
+
+Scenarios = Annotated[
+    list[str], Argument(metavar="SCENARIO...", help="Presets' names or TOML files.")
+]
+Levels = Annotated[
+    str | None, Option("--levels", metavar="0,1,2", help="An arm for each depth of tracing.")
+]
+Vary = Annotated[
+    list[str] | None,
+    Option("--vary", metavar="KEY=V1,V2", help="An arm for each value. Repeat to cross keys."),
+]
+Posterior = Annotated[
+    Path | None,
+    Option("--posterior", metavar="FILE", help="Draw each replicate's parameters from this table."),
+]
+
+
+def compare(
+    scenarios: Scenarios,
+    levels: Levels = None,
+    vary: Vary = None,
+    posterior: Posterior = None,
+    settings: options.Set = None,
+    replicates: options.ResumableReplicates = None,
+    seed: options.Seed = 0,
+    network: options.Network = None,
+    scale: options.Scale = 1.0,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    resume: options.Resume = False,
+) -> None:
+    """Compare depths of tracing, values of any key, or scenarios."""
+    loaded = [options.scenario_from(each, settings, network) for each in scenarios]
+
+    from experiments.cli.simulating import simulated
+    from experiments.comparison import compare as comparing
+    from experiments.comparison.report import terminal_tables
+    from experiments.running.identity import replicates_wanted
+    from experiments.running.report import describe
+    from experiments.workers import connect
+
+    depths = None if levels is None else options.parse_values(levels)
+    varied = comparing.varied_keys(depths, _parse_varied(vary or []))
+    name, writes = f"compare-{loaded[0].name}", comparing.COMPARE_FILES
+    with output_folder(out, name, overwrite=overwrite, resume=resume, writes=writes) as folder:
+        plan = comparing.plan_comparison(
+            loaded,
+            varied,
+            posterior,
+            scale=scale,
+            fixed=options.parse_settings(settings),
+            replicates=replicates_wanted(replicates, folder),
+            seed=seed,
+        )
+        with connect(workers, scheduler) as pool:
+            ensembles = simulated(plan, "compare", folder, pool)
+        tables = comparing.conclude_comparison(ensembles, folder, posterior)
+    print_text(f"{', '.join(each.name for each in loaded)}: {describe(plan)}")
+    for title, table in terminal_tables(ensembles, tables):
+        print_table(table, title)
+
+
+def _parse_varied(settings: list[str]) -> dict[str, list[Any]]:
+    varied = {}
+    for setting in settings:
+        key, text = options.split_setting(setting, "--vary", "KEY=V1,V2")
+        if key in varied:
+            raise InputError(f"--vary: {key} is given twice. List all its values at once.")
+        varied[key] = options.parse_values(text)
+    return varied

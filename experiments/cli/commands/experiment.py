@@ -1,0 +1,59 @@
+"""`hivabm experiment`."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from experiments.cli import options
+from experiments.cli.console import announce_compilation, print_table, print_text, progress
+from experiments.cli.output import output_folder
+
+Name = Annotated[str, Argument(metavar="NAME", help="depth, spending, timing or capacity.")]
+
+
+def experiment(
+    name: Name,
+    scenario: options.ScenarioName,
+    settings: options.Set = None,
+    replicates: options.ResumableReplicates = None,
+    seed: options.Seed = 0,
+    network: options.Network = None,
+    scale: options.Scale = 1.0,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    resume: options.Resume = False,
+) -> None:
+    """Answer one of four questions about a tracing programme.
+
+    depth: what each level adds, and at what cost. spending: screening against tracing for the
+    same money. timing: the year in which tracing begins. capacity: a fixed team of tracers.
+    """
+    loaded = options.scenario_from(scenario, settings, network, scale)
+
+    from experiments.cli.simulating import simulated
+    from experiments.questions import experiment as asking
+    from experiments.running.identity import replicates_wanted
+    from experiments.running.plan import Arm, Plan
+    from experiments.running.report import describe
+    from experiments.workers import connect
+
+    question, writes = asking.question_named(name), asking.EXPERIMENT_FILES
+    with (
+        output_folder(
+            out, f"{name}-{loaded.name}", overwrite=overwrite, resume=resume, writes=writes
+        ) as folder,
+        connect(workers, scheduler) as pool,
+    ):
+        alone = Plan(
+            loaded, [Arm(loaded.name, loaded)], replicates_wanted(replicates, folder), seed
+        )
+        announce_compilation()
+        with progress("Choosing the arms") as advance:
+            plan = asking.plan_experiment(question, alone, pool, advance)
+        ensembles = simulated(plan, f"experiment {name}", folder, pool)
+        answer = asking.conclude_experiment(question, ensembles, folder)["answer"]
+    print_text(f"{question.title} ({loaded.name}: {describe(plan)})")
+    print_text(question.method)
+    print_table(question.as_text(answer), keys=2 if "prevalence" in answer else 1)

@@ -1,0 +1,137 @@
+"""`compare`: arms side by side."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from abm import InputError, Scenario, load_scenario
+from abm.scenario.loading import ScenarioSource
+from experiments.comparison.arms import LEVELS, make_arms, notes_on, value_text
+from experiments.comparison.differences import comparison_table
+from experiments.comparison.economics import acceptability_table, frontier_table
+from experiments.comparison.posterior import PosteriorSource, posterior_for
+from experiments.comparison.report import comparison_page
+from experiments.results.folder import ResultsFolder
+from experiments.results.loading import Results
+from experiments.running import saving
+from experiments.running.ensembles import Ensembles
+from experiments.running.identity import replicates_wanted
+from experiments.running.plan import Plan, on_graph
+from experiments.workers import Workers
+
+if TYPE_CHECKING:
+    from abm import HIVModel
+
+_TABLES = ("arms", "comparison", "frontier", "acceptability", "draws")
+COMPARE_FILES = (*saving.ENSEMBLE_FILES, *(f"{name}.csv" for name in _TABLES))
+
+
+def compare(
+    *scenarios: ScenarioSource,
+    levels: Iterable[int] | None = None,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    posterior: PosteriorSource | None = None,
+    replicates: int | None = None,
+    seed: int = 0,
+    scale: float = 1.0,
+    workers: Workers = None,
+    graph: Any = None,
+    model_class: "type[HIVModel] | None" = None,
+    out: saving.Out = None,
+    overwrite: bool = False,
+    resume: bool = False,
+    progress: saving.Progress = None,
+) -> Results:
+    """Run each scenario with each combination of `vary` and `levels`, on shared random numbers.
+
+    The tables are `comparison`, `arms`, `replicates` and `summary`; with costs, `frontier` and
+    `acceptability`; with a posterior, `draws`. The other arguments are as for `run`.
+    """
+    listed = [one for each in scenarios for one in (each if isinstance(each, list) else [each])]
+    loaded = [on_graph(each, graph) for each in listed]
+    with saving.folder_if_asked(
+        out, "compare", overwrite=overwrite, resume=resume, writes=COMPARE_FILES
+    ) as folder:
+        plan = plan_comparison(
+            loaded,
+            varied_keys(levels, vary),
+            posterior,
+            scale=scale,
+            replicates=replicates_wanted(replicates, folder),
+            seed=seed,
+            graph=graph,
+            model_class=model_class,
+        )
+        notes = saving.enrol(plan, "compare", folder)
+        with saving.carried_out(plan, folder, workers, progress) as ensembles:
+            tables = saving.in_memory(ensembles, conclude_comparison(ensembles, folder, posterior))
+    return saving.as_results(plan, tables, notes, folder)
+
+
+def varied_keys(
+    levels: Iterable[int] | None, vary: Mapping[str, Iterable[Any]] | None
+) -> dict[str, list[Any]]:
+    """The values of each varied key, with the levels last."""
+    vary = dict(vary or {})
+    if LEVELS in vary:
+        raise InputError("--vary: 'levels' is no key of a scenario. Use --levels.")
+    if levels is not None and "tracing.levels" in vary:
+        raise InputError("--levels and --vary tracing.levels: give one or the other.")
+    varied = {}
+    for key, values in (vary | ({} if levels is None else {LEVELS: levels})).items():
+        is_list = isinstance(values, Iterable) and not isinstance(values, str | Mapping)
+        varied[key] = list(values) if is_list else []
+        if not varied[key]:
+            raise InputError(f"{key}: needs a list of values to compare.")
+    return varied
+
+
+def plan_comparison(
+    scenarios: Sequence[Scenario],
+    varied: Mapping[str, Sequence[Any]],
+    posterior: PosteriorSource | None,
+    *,
+    scale: float,
+    fixed: Collection[str] = (),
+    **running: Any,
+) -> Plan:
+    """The plan of a comparison. A posterior leaves the `fixed` keys alone."""
+    arms = make_arms(scenarios, varied, scale)
+    notes, draws = list(notes_on(arms, scenarios)), None
+    if posterior is not None:
+        draws, on_draws = posterior_for(posterior, arms, fixed)
+        notes += on_draws
+    base = load_scenario(scenarios[0], scale=scale)
+    return Plan(base, arms, posterior=draws, notes=tuple(notes), **running)
+
+
+def conclude_comparison(
+    ensembles: Ensembles, folder: ResultsFolder | None, posterior: PosteriorSource | None = None
+) -> dict[str, pd.DataFrame]:
+    """The tables of a comparison, saved with everything else if there is a folder."""
+    plan, ends = ensembles.plan, ensembles.ends
+    tables = {"arms": arms_table(plan), "comparison": comparison_table(ends, ensembles.measures)}
+    if all("cost" in saved.columns for saved in ensembles.checkpoints):
+        tables |= {"frontier": frontier_table(ends), "acceptability": acceptability_table(ends)}
+    if plan.posterior is not None:
+        drawn = plan.posterior.iloc[[plan.row_drawn(number) for number in range(plan.replicates)]]
+        tables["draws"] = drawn.reset_index(drop=True).rename_axis("replicate").reset_index()
+    if folder:
+        if posterior is not None and not isinstance(posterior, pd.DataFrame):
+            folder.record(inputs=[posterior])
+        saving.save_tables(ensembles, folder, tables)
+        folder.write_text("report.html", comparison_page(ensembles, tables).html())
+    return tables
+
+
+def arms_table(plan: Plan) -> pd.DataFrame:
+    """A row for each arm: its label, its scenario's name and its varied values."""
+    return pd.DataFrame(
+        {"arm": arm.label, "scenario": arm.scenario.name}
+        | {
+            key: value if isinstance(value, int | float) else value_text(value)
+            for key, value in arm.values.items()
+        }
+        for arm in plan.arms
+    )

@@ -1,0 +1,128 @@
+"""The figures of a comparison that are not curves over time."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator
+
+from experiments.comparison.differences import intervals
+from experiments.comparison.economics import EFFICIENT
+from experiments.outcomes.curves import by_level
+from experiments.outcomes.estimates import Interval
+from experiments.outcomes.measures import TRACED, Measure
+from experiments.report import palette
+from experiments.report.palette import level_colour, series_colour, series_dashes
+from experiments.report.style import count_axis, legend_below, new_figure, shorten, styled
+
+_LINKS = dict(zip(TRACED, ("Infector", "Infectee", "Neither"), strict=True))
+_LINK_COLOURS = (palette.VERMILION, palette.GREEN, palette.GREY)
+_MARKERS = "osD^"
+_LABEL_LENGTH = 30
+
+
+@styled()
+def differences_figure(comparison: pd.DataFrame, measures: Sequence[Measure]) -> Figure:
+    """Each later arm's difference from the first, with its interval."""
+    labels = list(comparison["arm"].unique())[1:]
+    figure, panels = new_figure(len(measures), columns=3, panel_height=_height(labels), sharey=True)
+    for axes, measure in zip(panels, measures, strict=True):
+        rows = comparison[comparison["measure"] == measure.name].iloc[1:]
+        factor = 100 if measure.percent else 1
+        for place, interval in enumerate(intervals(rows, "vs_first")):
+            estimate, low, high = np.multiply(interval, factor)
+            axes.plot([low, high], [place, place], color=series_colour(place + 1))
+            axes.plot(estimate, place, "o", color=series_colour(place + 1))
+        axes.axvline(0, color=palette.INK, linewidth=0.7)
+        _arms_down_the_side(axes, labels, measure.label.replace("(%)", "(points)"), ticks=3)
+    return figure
+
+
+@styled()
+def diagnoses_figure(ends: Mapping[str, pd.DataFrame]) -> Figure:
+    """Each arm's diagnoses by level, and its traced diagnoses by their link to the index."""
+    means = pd.DataFrame({label: end.mean() for label, end in ends.items()}).T
+    figure, (left, right) = new_figure(2, panel_height=_height(list(ends)), sharey=True)
+    levels = by_level(means)
+    bars = _stack(left, levels, [level_colour(level) for level in range(len(levels.columns))])
+    bars |= _stack(right, means[list(_LINKS)].rename(columns=_LINKS), _LINK_COLOURS)
+    _arms_down_the_side(left, list(ends), "Diagnoses, by level")
+    _arms_down_the_side(right, list(ends), "Traced cases, by link to the index")
+    legend_below(figure, bars)
+    return figure
+
+
+@styled()
+def economics_figure(frontier: pd.DataFrame, acceptability: pd.DataFrame) -> Figure:
+    """The plane of cost against infections averted, beside the acceptability curves."""
+    figure, (plane, curves) = new_figure(2, panel_height=3)
+    legend = draw_frontier(plane, frontier)
+    for place, (_, rows) in enumerate(acceptability.groupby("arm", sort=False)):
+        priced = rows[rows["willingness_to_pay"] > 0]
+        price, percent = priced["willingness_to_pay"], 100 * priced["probability"]
+        curves.plot(price, percent, series_dashes(place), color=series_colour(place))
+    curves.set(xscale="log", ylim=(-2, 102), xlabel="Willingness to pay for an infection averted")
+    curves.set_title("Replicates in which the arm is best (%)")
+    curves.xaxis.set_major_locator(LogLocator(numticks=4))
+    curves.margins(x=0)
+    legend_below(figure, legend)
+    return figure
+
+
+def draw_frontier(axes: Axes, frontier: pd.DataFrame) -> dict[str, object]:
+    """Draw each arm with its intervals, hollow if off the frontier. Return a legend's entries."""
+    efficient = frontier[frontier["status"] == EFFICIENT].sort_values("extra_cost")
+    axes.plot(efficient["infections_averted"], efficient["extra_cost"], color=palette.GREY, lw=1)
+    points = zip(
+        intervals(frontier, "infections_averted"), intervals(frontier, "extra_cost"), strict=True
+    )
+    legend: dict[str, object] = {}
+    for place, (averted, cost) in enumerate(points):
+        colour, row = series_colour(place), frontier.iloc[place]
+        legend[row["arm"]] = axes.errorbar(
+            averted.estimate,
+            cost.estimate,
+            xerr=margins([averted]),
+            yerr=margins([cost]),
+            fmt=_MARKERS[place // len(palette.SERIES) % len(_MARKERS)],
+            color=colour,
+            markerfacecolor=colour if row["status"] == EFFICIENT else "white",
+            markersize=5.5,
+            elinewidth=0.9,
+        ).lines[0]
+    axes.set_title("Extra cost")
+    axes.set_xlabel("Infections averted")
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    count_axis(axes.xaxis)
+    count_axis(axes.yaxis)
+    return legend
+
+
+def margins(points: Sequence[Interval]) -> np.ndarray:
+    """Intervals in the form that `errorbar` takes."""
+    estimate, low, high = np.transpose(points)
+    return np.abs([estimate - low, high - estimate])
+
+
+def _stack(axes: Axes, table: pd.DataFrame, colours: Sequence[str]) -> dict[str, object]:
+    starts = table.cumsum(axis="columns") - table
+    return {
+        name: axes.barh(range(len(table)), table[name], 0.65, starts[name], color=colour)
+        for name, colour in zip(table.columns, colours, strict=True)
+    }
+
+
+def _arms_down_the_side(axes: Axes, labels: list[str], title: str, ticks: int = 5) -> None:
+    axes.set_title(title)
+    axes.set_yticks(range(len(labels)), [shorten(label, _LABEL_LENGTH) for label in labels])
+    axes.set_ylim(len(labels) - 0.5, -0.5)
+    axes.grid(axis="y", visible=False)
+    axes.grid(axis="x", visible=True)
+    axes.xaxis.set_major_locator(MaxNLocator(ticks))
+    count_axis(axes.xaxis)
+
+
+def _height(labels: list[str]) -> float:
+    return 0.8 + 0.24 * len(labels)

@@ -1,0 +1,139 @@
+"""What `compare` shows, on a terminal and in its report."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import pandas as pd
+
+from experiments.comparison import economics, figures
+from experiments.comparison.differences import intervals
+from experiments.outcomes.measures import COST, TRACED_SHARE, Measure
+from experiments.outcomes.wording import outcome_cells, plus_minus, with_range
+from experiments.report.page import Page
+from experiments.running.ensembles import Ensembles
+from experiments.running.report import DEFINITIONS, OUTCOMES_TITLE, add_curves, subtitle
+
+Titled = tuple[str, pd.DataFrame]
+
+_PAIRING = (
+    "Arms share their random numbers, so each difference is taken replicate by replicate and has "
+    "a paired 95% interval. Intervals are not adjusted for their number."
+)
+_ECONOMICS = (
+    "Costs are discounted as the scenario says; infections are not. An arm is dominated if another "
+    "costs no more and has no more infections, and extendedly dominated if a mix of two others "
+    "does. Both are judged on the means. Ratios have Fieller's 95% interval. Where the replicates "
+    "do not rule out that no infection is averted, there is no ratio to give."
+)
+
+
+def terminal_tables(ensembles: Ensembles, tables: Mapping[str, pd.DataFrame]) -> Iterator[Titled]:
+    """The outcomes, the differences in the main ones, and with costs the frontier."""
+    comparison = tables["comparison"]
+    yield OUTCOMES_TITLE, _side_by_side(comparison, ensembles.measures)
+    yield from _differences(comparison, [each for each in ensembles.measures if each.headline])
+    if "frontier" in tables:
+        yield from _value_for_money(tables["frontier"])
+
+
+def comparison_page(ensembles: Ensembles, tables: Mapping[str, pd.DataFrame]) -> Page:
+    """The report of a comparison."""
+    plan, comparison = ensembles.plan, tables["comparison"]
+    names = list(dict.fromkeys(arm.scenario.name for arm in plan.arms))
+    page = Page(f"{', '.join(names)}: {len(plan.arms)} arms compared", subtitle(plan))
+    page.notes(plan.notes)
+    page.heading("Outcomes")
+    page.table(_side_by_side(comparison, ensembles.measures), OUTCOMES_TITLE)
+    page.text(DEFINITIONS)
+    add_curves(page, ensembles)
+    if TRACED_SHARE in ensembles.measures:
+        page.figure(
+            figures.diagnoses_figure(ensembles.ends),
+            "How people were found. The index is the person who named a traced case: an infector "
+            "had infected them, and an infectee had been infected by them.",
+        )
+    _add_differences(page, comparison, ensembles.measures)
+    if "frontier" in tables:
+        _add_economics(page, tables["frontier"], tables["acceptability"])
+    add_arms(page, ensembles)
+    return page
+
+
+def add_arms(page: Page, ensembles: Ensembles) -> None:
+    """Each arm's scenario in full."""
+    page.heading("Scenarios")
+    for arm in ensembles.plan.arms:
+        page.scenario(arm.scenario, arm.label)
+
+
+def ratio_cells(table: pd.DataFrame, name: str) -> list[str]:
+    """Ratios with their intervals, or the remark that stands in for one."""
+    return [
+        remark if isinstance(remark, str) else with_range(interval)
+        for interval, remark in zip(intervals(table, name), table[f"{name}_remark"], strict=True)
+    ]
+
+
+def interval_cells(table: pd.DataFrame, name: str, *, percent: bool = False) -> list[str]:
+    """Estimates with the margins of their intervals."""
+    return [plus_minus(interval, percent=percent) for interval in intervals(table, name)]
+
+
+def _add_differences(page: Page, comparison: pd.DataFrame, measures: Sequence[Measure]) -> None:
+    page.heading("Differences")
+    page.text(_PAIRING)
+    drawn = [measure for measure in measures if measure.headline and measure != COST]
+    caption = f"Differences from {comparison['arm'].iloc[0]}, with paired 95% intervals."
+    page.figure(figures.differences_figure(comparison, drawn), caption)
+    for title, table in _differences(comparison, measures):
+        page.table(table, title)
+
+
+def _add_economics(page: Page, frontier: pd.DataFrame, acceptability: pd.DataFrame) -> None:
+    page.heading("Value for money")
+    page.text(_ECONOMICS)
+    for title, table in _value_for_money(frontier):
+        page.table(table, title)
+    page.figure(
+        figures.economics_figure(frontier, acceptability),
+        f"Left: each arm against {frontier['arm'].iloc[0]}, with 95% intervals. The line is the "
+        "efficient frontier, and hollow arms are off it. Right: acceptability curves.",
+    )
+
+
+def _side_by_side(
+    comparison: pd.DataFrame, measures: Sequence[Measure], against: str | None = None
+) -> pd.DataFrame:
+    arms = list(comparison.groupby("arm", sort=False))[1 if against else 0 :]
+    columns = {label: outcome_cells(rows, measures, against) for label, rows in arms}
+    return pd.DataFrame({"": [measure.label for measure in measures], **columns})
+
+
+def _differences(comparison: pd.DataFrame, measures: Sequence[Measure]) -> Iterator[Titled]:
+    labels = comparison["arm"].unique()
+    yield (
+        f"Difference from {labels[0]} (paired 95% intervals)",
+        _side_by_side(comparison, measures, "vs_first"),
+    )
+    if len(labels) > 2:
+        yield "Difference from the arm before", _side_by_side(comparison, measures, "vs_previous")
+
+
+def _value_for_money(frontier: pd.DataFrame) -> Iterator[Titled]:
+    later = frontier.iloc[1:]
+    against_first = {
+        "arm": list(later["arm"]),
+        "extra cost": interval_cells(later, "extra_cost"),
+        "infections averted": interval_cells(later, "infections_averted"),
+        "cost per infection averted": ratio_cells(later, "cost_per_infection_averted"),
+    }
+    yield f"Value for money against {frontier['arm'].iloc[0]}", pd.DataFrame(against_first)
+    by_cost = frontier.sort_values("extra_cost", kind="stable")
+    ranking = {
+        "arm": list(by_cost["arm"]),
+        "status": list(by_cost["status"]),
+        "incremental ratio": ratio_cells(by_cost, "incremental_ratio"),
+    }
+    yield (
+        f"The frontier, cheapest first. A ratio is against the {economics.EFFICIENT} arm above.",
+        pd.DataFrame(ranking),
+    )

@@ -1,0 +1,1 @@
+"""What an ensemble comes to: its outcomes with their intervals, as tables and as figures."""

@@ -1,0 +1,158 @@
+"""Figures of the course of an epidemic, drawn from the summaries of one arm or several."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from abm import Scenario
+from experiments.outcomes.measures import INFECTED, TRACED, Measure, levels_in
+from experiments.outcomes.summary import over_time, per_year
+from experiments.report.palette import KIND_COLOURS, level_colour, series_colour, series_dashes
+from experiments.report.style import count_axis, legend_below, new_figure, shorten, styled
+
+MOST_LINES = 16
+_DEEPEST_LEVEL_DRAWN = 6
+_KIND_TITLES = {
+    "undetected": "Undetected",
+    "detected": "Detected",
+    "treated": "Treated",
+    "aids": "AIDS",
+    "susceptible": "Susceptible",
+}
+
+
+class Curve(NamedTuple):
+    """A panel's title, and how its line comes from the means by time."""
+
+    title: str
+    values: Callable[[pd.DataFrame], pd.Series]
+
+
+def yearly(column: str, title: str) -> Curve:
+    """A total as a yearly rate."""
+    return Curve(title, lambda means: per_year(means)[column])
+
+
+def _percent(table: pd.DataFrame, of: Sequence[str], per: Sequence[str]) -> pd.Series:
+    return 100 * table[list(of)].sum(axis="columns") / table[list(per)].sum(axis="columns")
+
+
+NEW_INFECTIONS = yearly("infections", "New infections a year")
+NEW_DIAGNOSES = yearly("diagnoses", "New diagnoses a year")
+TRACED_SHARE = Curve(
+    "Found by tracing (%)",
+    lambda means: _percent(per_year(means), TRACED, ["diagnoses"]),
+)
+BACKLOG = Curve("Names waiting", lambda means: means["backlog"])
+WAIT = Curve(
+    "Years of waiting",
+    lambda means: per_year(means)["waiting_years"] / per_year(means)["partners_traced"],
+)
+_CURVE_OF_MEASURE = {
+    "infections": NEW_INFECTIONS,
+    "diagnoses": NEW_DIAGNOSES,
+    "undetected_share": Curve(
+        "Undetected (%)", lambda means: _percent(means, ["undetected"], INFECTED)
+    ),
+    "treated_share": Curve("Treated (%)", lambda means: _percent(means, ["treated"], INFECTED)),
+    "hiv_deaths": yearly("hiv_deaths", "HIV deaths a year"),
+    "traced_share": TRACED_SHARE,
+    "backlog": BACKLOG,
+    "mean_waiting_years": WAIT,
+}
+
+
+def curves_for(measures: Sequence[Measure]) -> list[Curve]:
+    """The curves that go with the measures reported."""
+    return [_CURVE_OF_MEASURE[each.name] for each in measures if each.name in _CURVE_OF_MEASURE]
+
+
+def group_curves(groups: Sequence[str]) -> list[Curve]:
+    """New infections in each group."""
+    return [yearly(f"group_{name}_infections", f"{name}: infections a year") for name in groups]
+
+
+@styled()
+def curves_figure(
+    curves: Sequence[Curve], summaries: Mapping[str, pd.DataFrame], scenario: Scenario
+) -> Figure:
+    """A panel for each curve, with a line for each of the first arms."""
+    columns = 3 if len(curves) % 3 == 0 or len(curves) > 4 else 2
+    figure, panels = new_figure(len(curves), columns=columns, panel_height=2.3)
+    means = {label: over_time(each) for label, each in list(summaries.items())[:MOST_LINES]}
+    lines = {}
+    for axes, curve in zip(panels, curves, strict=True):
+        for position, (label, table) in enumerate(means.items()):
+            try:
+                values = curve.values(table)
+            except KeyError:  # Another arm's group.
+                continue
+            (lines[label],) = axes.plot(
+                calendar(values.index, scenario),
+                values,
+                color=series_colour(position),
+                linestyle=series_dashes(position),
+                marker="o" if len(values) == 1 else "",
+            )
+        _finish(axes, curve.title, scenario)
+    if len(summaries) > 1:
+        legend_below(figure, lines)
+    return figure
+
+
+@styled()
+def spread_figure(summary: pd.DataFrame, scenario: Scenario) -> Figure:
+    """People of each kind: the mean, with the middle 50% and 95% of replicates."""
+    kinds = [kind for kind in _KIND_TITLES if scenario.states_of(kind)][:4]  # type: ignore[arg-type]
+    by_time = {name: over_time(summary, name) for name in ("mean", "q025", "q25", "q75", "q975")}
+    years = calendar(by_time["mean"].index, scenario)
+    figure, panels = new_figure(len(kinds), panel_height=2.3)
+    for axes, kind in zip(panels, kinds, strict=True):
+        colour = KIND_COLOURS[kind]
+        for low, high in (("q025", "q975"), ("q25", "q75")):
+            band = by_time[low][kind], by_time[high][kind]
+            axes.fill_between(years, *band, color=colour, alpha=0.18, linewidth=0)
+        axes.plot(years, by_time["mean"][kind], color=colour)
+        _finish(axes, _KIND_TITLES[kind], scenario, from_zero=kind != "susceptible")
+    return figure
+
+
+@styled()
+def levels_figure(summary: pd.DataFrame, scenario: Scenario) -> Figure:
+    """New diagnoses a year, stacked by level."""
+    bands = by_level(per_year(over_time(summary)))
+    figure, (axes,) = new_figure()
+    colours = [level_colour(level) for level in range(len(bands.columns))]
+    areas = axes.stackplot(calendar(bands.index, scenario), bands.T, colors=colours)
+    _finish(axes, "New diagnoses a year, by level", scenario)
+    legend_below(figure, dict(zip(bands.columns, areas, strict=True)))
+    return figure
+
+
+def by_level(table: pd.DataFrame) -> pd.DataFrame:
+    """The diagnoses at each level under a legend's names, with the deepest levels pooled."""
+    names = {f"diagnoses_level_{n}": f"Level {n}" for n in levels_in(table.columns)}
+    named = table[list(names)].rename(columns=names | {"diagnoses_level_0": "Screening"})
+    if len(names) <= _DEEPEST_LEVEL_DRAWN + 1:
+        return named
+    deeper = named.iloc[:, _DEEPEST_LEVEL_DRAWN:].sum(axis="columns")
+    return named.iloc[:, :_DEEPEST_LEVEL_DRAWN].assign(Deeper=deeper)
+
+
+def calendar(times: pd.Index, scenario: Scenario) -> pd.Index:
+    """Times as calendar years, if the scenario has a start year."""
+    return times + (scenario.start_year or 0)
+
+
+def _finish(axes: Axes, title: str, scenario: Scenario, *, from_zero: bool = True) -> None:
+    axes.set_title(shorten(title, 36))
+    axes.set_xlabel("Years since the start" if scenario.start_year is None else "Year")
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+    axes.margins(x=0)
+    if from_zero:
+        axes.set_ylim(0, 1.06 * axes.dataLim.y1 if axes.dataLim.y1 > 0 else 1)
+    count_axis(axes.yaxis)

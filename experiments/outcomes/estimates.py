@@ -1,0 +1,81 @@
+"""Estimates from replicates, with 95% intervals that respect the pairing of arms."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import stdtrit
+
+_UPPER_TAIL = 0.975
+
+
+class Interval(NamedTuple):
+    """An estimate and its 95% interval."""
+
+    estimate: float
+    low: float
+    high: float
+
+
+UNDEFINED = Interval(math.nan, math.nan, math.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A value, and how far each replicate pulls it. Subtracting two pairs their replicates."""
+
+    value: float
+    pulls: NDArray[np.float64]
+
+    @classmethod
+    def mean(cls, samples: ArrayLike) -> Self:
+        """The mean of the replicates."""
+        values = np.asarray(samples, dtype=float)
+        return cls(float(values.mean()), values - values.mean())
+
+    def __sub__(self, other: "Estimate") -> "Estimate":
+        return Estimate(self.value - other.value, self.pulls - other.pulls)
+
+    def __truediv__(self, other: "Estimate") -> "Estimate":
+        """The delta method, which suits a count as denominator. See also `fieller`."""
+        if other.value == 0:
+            return Estimate(math.nan, np.full_like(self.pulls, math.nan))
+        ratio = self.value / other.value
+        return Estimate(ratio, (self.pulls - ratio * other.pulls) / other.value)
+
+    @property
+    def interval(self) -> Interval:
+        """Student's interval. One replicate gives none."""
+        margin = math.sqrt(_squared_margin(self, self))
+        return Interval(self.value, self.value - margin, self.value + margin)
+
+    @property
+    def may_be_zero(self) -> bool:
+        """Whether the replicates fail to rule out zero."""
+        _, low, high = self.interval
+        return not (low > 0 or high < 0)
+
+
+def fieller(top: Estimate, bottom: Estimate) -> Interval:
+    """A ratio with Fieller's interval, or UNDEFINED if the denominator may be zero.
+
+    The interval holds each ratio r for which `top - r × bottom` may be zero.
+    """
+    if bottom.may_be_zero:
+        return UNDEFINED
+    a = bottom.value**2 - _squared_margin(bottom, bottom)
+    b = top.value * bottom.value - _squared_margin(top, bottom)
+    c = top.value**2 - _squared_margin(top, top)
+    root = math.sqrt(max(0.0, b * b - a * c))
+    return Interval(top.value / bottom.value, (b - root) / a, (b + root) / a)
+
+
+def _squared_margin(first: Estimate, second: Estimate) -> float:
+    """The covariance of two estimates, times the square of Student's quantile."""
+    count = len(first.pulls)
+    if count < 2:
+        return math.nan
+    covariance = (first.pulls * second.pulls).sum() / (count * (count - 1))
+    return float(covariance * stdtrit(count - 1, _UPPER_TAIL) ** 2)

@@ -1,0 +1,98 @@
+"""What an experiment consists of, and what several of them share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from abm import InputError, Scenario
+from abm.scenario.building import eras
+from experiments.comparison.differences import intervals
+from experiments.comparison.figures import margins
+from experiments.fitting.keys import numbers, with_values
+from experiments.outcomes.estimates import Estimate
+from experiments.outcomes.measures import INFECTED
+from experiments.report.style import count_axis
+from experiments.running.ensembles import Ensembles
+from experiments.running.plan import Arm
+
+Trial = Callable[[Scenario], pd.DataFrame]
+"""Runs a scenario on the experiment's own seed and replicates, to help choose its arms."""
+
+_HIGH_FIRST_PREVALENCE = 0.01
+
+
+@dataclass(frozen=True)
+class Question:
+    """A question, the arms that answer it, and how the answer is shown."""
+
+    title: str
+    method: str
+    arms: Callable[[Scenario, Trial], list[Arm]]
+    answer: Callable[[Ensembles], pd.DataFrame]
+    as_text: Callable[[pd.DataFrame], pd.DataFrame]
+    figure: Callable[[Ensembles, pd.DataFrame], Figure]
+    caption: str
+
+
+def require_costs(scenario: Scenario) -> None:
+    """Refuse a scenario without prices."""
+    if scenario.costs is None:
+        raise InputError(
+            f"{scenario.name}: this experiment needs a [costs] table. "
+            "See examples/cuba-costs.toml, or --set costs.test=22 and so on."
+        )
+
+
+def deepest(scenario: Scenario) -> int:
+    """The greatest depth of tracing in a scenario, which must trace at some time."""
+    if depth := max(era.levels for _, era in eras(scenario)):
+        return depth
+    raise InputError(f"{scenario.name}: this experiment needs tracing.levels of 1 or more.")
+
+
+def prevalences(scenario: Scenario) -> dict[str, Scenario]:
+    """The scenario as given and, if that is higher, with its first cases 1% of fewer people."""
+    size, cases = scenario.population.size, sum(map(sum, scenario.initial_by_level.values()))
+    smaller = round(cases / _HIGH_FIRST_PREVALENCE)
+    if scenario.network.kind == "file" or not size or not 0 < smaller < size:
+        return {"given": scenario}
+    entries = multiplied(scenario, "*population.entries_per_year", smaller / size)
+    return {"given": scenario, "high": with_values(entries, {"population.size": smaller})}
+
+
+def multiplied(scenario: Scenario, pattern: str, factor: float) -> Scenario:
+    """The scenario with each number whose name fits a pattern multiplied, in its changes too."""
+    values = numbers(scenario).items()
+    return with_values(scenario, {k: v * factor for k, v in values if fnmatchcase(k, pattern)})
+
+
+def prevalence(replicates: pd.DataFrame) -> float:
+    """The share of people who live with HIV, over a row for each replicate."""
+    with_hiv = replicates[[*INFECTED, "aids"]].to_numpy().sum()
+    everyone = with_hiv + replicates["susceptible"].sum()
+    return float(with_hiv / everyone) if everyone else float("nan")
+
+
+def infections(replicates: pd.DataFrame) -> Estimate:
+    """Mean infections, over a row for each replicate."""
+    return Estimate.mean(replicates["infections"])
+
+
+def cost(replicates: pd.DataFrame) -> Estimate:
+    """Mean cost, over a row for each replicate."""
+    return Estimate.mean(replicates["cost"])
+
+
+def draw_intervals(
+    axes: Axes, table: pd.DataFrame, x: str, y: str, colour: str, factor: float = 1
+) -> object:
+    """Join a column's estimates with a line, and give each its interval. Return the line."""
+    bars = factor * margins(intervals(table, y))
+    count_axis(axes.yaxis)
+    return axes.errorbar(
+        table[x], factor * table[y], bars, fmt="o-", color=colour, elinewidth=0.9, capsize=2
+    ).lines[0]

@@ -1,0 +1,122 @@
+"""How much does it matter in which year, and so at what prevalence, tracing begins?"""
+
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from abm import InputError, Scenario, load_scenario
+from abm.scenario.building import as_tree
+from experiments.comparison.arms import at_constant_depth
+from experiments.comparison.differences import as_columns
+from experiments.comparison.economics import cost_per_averted
+from experiments.comparison.report import interval_cells, ratio_cells
+from experiments.questions.question import (
+    Question,
+    Trial,
+    cost,
+    deepest,
+    draw_intervals,
+    infections,
+    prevalence,
+    prevalences,
+    require_costs,
+)
+from experiments.report.cells import number
+from experiments.report.palette import INK, series_colour
+from experiments.report.style import legend_below, new_figure, styled
+from experiments.running.ensembles import Ensembles
+from experiments.running.plan import Arm
+
+_QUARTERS = 4
+
+
+def _quarter_rows(scenario: Scenario) -> list[int]:
+    """The rows of results at the start and after each quarter of the run."""
+    quarter = (len(scenario.report_times) - 1) // _QUARTERS
+    if not quarter:
+        raise InputError(f"{scenario.name}: this experiment needs four report periods or more.")
+    return [number * quarter for number in range(_QUARTERS + 1)]
+
+
+def _arms(scenario: Scenario, _: Trial) -> list[Arm]:
+    require_costs(scenario)
+    tracing, arms = {"tracing.levels": deepest(scenario)}, []
+    for name, setting in prevalences(scenario).items():
+        never = at_constant_depth(setting, 0)
+        arms.append(Arm(f"{name} prevalence, never", never, values={"prevalence": name}))
+        for row in _quarter_rows(scenario)[:-1]:
+            start = scenario.report_times[row]
+            changes = [*as_tree(never)["changes"], {"at": start, "set": tracing}]
+            begun = load_scenario(never, {"changes": changes})
+            values = {"prevalence": name, "start": start}
+            arms.append(Arm(f"{name} prevalence, start={start:g}", begun, values=values))
+    return arms
+
+
+def _answer(ensembles: Ensembles) -> pd.DataFrame:
+    scenario, rows = ensembles.plan.scenario, []
+    for arm in ensembles.plan.arms:
+        if "start" not in arm.values:
+            never = arm.label
+            continue
+        first = scenario.report_times.index(arm.values["start"])
+        last = first + _quarter_rows(scenario)[1]
+        before, untraced = ensembles.at_row(never, first), ensembles.at_row(never, last)
+        early = infections(untraced) - infections(ensembles.at_row(arm.label, last))
+        end, baseline = ensembles.ends[arm.label], ensembles.ends[never]
+        averted = infections(baseline) - infections(end)
+        rows.append(
+            {**arm.values, "year": (scenario.start_year or 0) + arm.values["start"]}
+            | {"prevalence_at_start": prevalence(before)}
+            | as_columns("averted_share", (averted / infections(baseline)).interval)
+            | as_columns("early_averted_share", (early / infections(untraced - before)).interval)
+            | cost_per_averted("cost_per_infection_averted", cost(end) - cost(baseline), averted)
+        )
+    return pd.DataFrame(rows)
+
+
+def _as_text(answer: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "prevalence": answer["prevalence"],
+            "tracing begins": [f"{year:.10g}" for year in answer["year"]],
+            "prevalence then (%)": [number(100 * p, 2) for p in answer["prevalence_at_start"]],
+            "averted in all (%)": interval_cells(answer, "averted_share", percent=True),
+            "averted early (%)": interval_cells(answer, "early_averted_share", percent=True),
+            "cost per infection averted": ratio_cells(answer, "cost_per_infection_averted"),
+        }
+    )
+
+
+@styled()
+def _figure(_: Ensembles, answer: pd.DataFrame) -> Figure:
+    figure, (by_year, by_prevalence) = new_figure(2, panel_height=2.5)
+    in_percent = answer.assign(percent=100 * answer["prevalence_at_start"])
+    legend = {}
+    for place, (name, rows) in enumerate(in_percent.groupby("prevalence", sort=False)):
+        colour = series_colour(place)
+        line = draw_intervals(by_year, rows, "year", "averted_share", colour, 100)
+        draw_intervals(by_prevalence, rows, "percent", "early_averted_share", colour, 100)
+        legend[f"{name} prevalence"] = line
+    by_year.set(title="Averted over the whole run (%)", xlabel="Year in which tracing begins")
+    by_year.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    by_prevalence.set(title="Averted early (%)", xlabel="Prevalence when tracing begins (%)")
+    if (in_percent["percent"] > 0).all():
+        by_prevalence.set_xscale("log")
+    for axes in (by_year, by_prevalence):
+        axes.axhline(0, color=INK, linewidth=0.7)
+    legend_below(figure, legend)
+    return figure
+
+
+TIMING = Question(
+    title="How much does it matter when tracing begins?",
+    method="Tracing begins at the start of each quarter of the run, and is set against never "
+    "tracing. 'Early' is the quarter that follows, which gives every start the same time to "
+    "act. For a high prevalence, the population is shrunk until the first cases are 1% of it.",
+    arms=_arms,
+    answer=_answer,
+    as_text=_as_text,
+    figure=_figure,
+    caption="Infections averted, as a share of those without tracing, with paired 95% intervals.",
+)

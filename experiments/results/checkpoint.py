@@ -1,0 +1,123 @@
+"""The finished replicates of one ensemble, in a file that only ever grows.
+
+A line of JSON gives the shape. Then each replicate is its table as 64-bit floats and a checksum,
+so whatever a kill or a full disk cut short is recognised and dropped. Reading goes piece by piece,
+so memory does not grow with the number of replicates.
+"""
+
+import json
+import os
+import time
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pandas.api.types import is_integer_dtype
+
+from experiments.results.atomic import naming
+
+_FLOAT = np.dtype("<f8")
+_CHECKSUM_BYTES = 4
+_CELLS_AT_ONCE = 250_000
+# What is written outlives a killed process at once. Only a power cut needs the slow flush.
+_SECONDS_BETWEEN_FLUSHES = 5
+
+
+class Checkpoint:
+    """Replicates 0 to `count` - 1. Opening one finds how many are whole, and changes nothing."""
+
+    def __init__(self, path: Path, *, resume: bool = False) -> None:
+        self.path = path
+        self.count = 0
+        self.columns: list[str] = []
+        self.rows = 0
+        self._whole_columns: list[str] = []
+        self._start = 0
+        self._flushed = time.monotonic()
+        if resume and path.exists():
+            with path.open("rb") as file:
+                self._scan(file)
+
+    def append(self, table: pd.DataFrame) -> None:
+        """Save the next replicate."""
+        header = b"" if self.count else self._take_shape_of(table)
+        if len(table) != self.rows or list(table.columns) != self.columns:
+            raise ValueError("Every replicate must give the same columns and report times.")
+        values = table.to_numpy(dtype=_FLOAT).tobytes()
+        with naming(self.path), self.path.open("r+b" if self.count else "wb") as file:
+            file.seek(self._offset(self.count) - len(header))
+            file.write(header + values + _checksum(values, self.count))
+            if time.monotonic() - self._flushed > _SECONDS_BETWEEN_FLUSHES:
+                file.flush()
+                os.fsync(file.fileno())
+                self._flushed = time.monotonic()
+        self.count += 1
+
+    def tables(self, replicates: int) -> Iterator[pd.DataFrame]:
+        """The first replicates, several whole ones at a time."""
+        for numbers in _pieces(replicates, self.rows * len(self.columns)):
+            values = self._read(numbers, range(self.rows)).reshape(-1, len(self.columns))
+            table = pd.DataFrame(values, columns=self.columns)
+            whole = [name for name in self._whole_columns if (table[name] % 1 == 0).all()]
+            yield table.astype(dict.fromkeys(whole, "int64"))
+
+    def by_time(self, replicates: int) -> Iterator[NDArray[np.float64]]:
+        """Arrays of replicate by report time by column, a few report times at a time."""
+        for rows in _pieces(self.rows, replicates * len(self.columns)):
+            yield self._read(range(replicates), rows)
+
+    def at_row(self, row: int, replicates: int) -> pd.DataFrame:
+        """A row for each replicate, at one report time. Row -1 is the end."""
+        values = self._read(range(replicates), range(row % self.rows, row % self.rows + 1))
+        return pd.DataFrame(values[:, 0], columns=self.columns)
+
+    def _take_shape_of(self, table: pd.DataFrame) -> bytes:
+        whole = [name for name, dtype in table.dtypes.items() if is_integer_dtype(dtype)]
+        shape = {"rows": len(table), "columns": list(table.columns), "whole": whole}
+        header = json.dumps(shape).encode("ascii") + b"\n"
+        self._read_header(header)
+        return header
+
+    def _read_header(self, header: bytes) -> None:
+        shape = json.loads(header)
+        self.rows, self.columns = int(shape["rows"]), list(shape["columns"])
+        self._whole_columns, self._start = list(shape["whole"]), len(header)
+
+    def _scan(self, file: BinaryIO) -> None:
+        try:
+            self._read_header(file.readline())
+        except (ValueError, KeyError, TypeError):
+            return
+        while self._offset(self.count + 1) <= os.fstat(file.fileno()).st_size:
+            values = file.read(self.rows * self._row_bytes)
+            if file.read(_CHECKSUM_BYTES) != _checksum(values, self.count):
+                return
+            self.count += 1
+
+    def _read(self, numbers: range, rows: range) -> NDArray[np.float64]:
+        values = np.empty((len(numbers), len(rows), len(self.columns)), _FLOAT)
+        with self.path.open("rb") as file:
+            for number, into in zip(numbers, values, strict=True):
+                file.seek(self._offset(number) + rows.start * self._row_bytes)
+                file.readinto(into.data)
+        return values
+
+    def _offset(self, number: int) -> int:
+        return self._start + number * (self.rows * self._row_bytes + _CHECKSUM_BYTES)
+
+    @property
+    def _row_bytes(self) -> int:
+        return len(self.columns) * _FLOAT.itemsize
+
+
+def _checksum(values: bytes, number: int) -> bytes:
+    return zlib.crc32(values, number).to_bytes(_CHECKSUM_BYTES, "little")
+
+
+def _pieces(count: int, cells_each: int) -> Iterator[range]:
+    step = max(1, _CELLS_AT_ONCE // cells_each)
+    return (range(first, min(first + step, count)) for first in range(0, count, step))

@@ -1,0 +1,1 @@
+"""Ensembles whose replicates are saved as they finish, and `run`, the plainest of them."""

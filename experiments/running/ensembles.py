@@ -1,0 +1,81 @@
+"""The saved replicates of a plan's arms, and the tables that every command makes from them."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from experiments.outcomes.measures import Measure, measures_for
+from experiments.outcomes.summary import summarise
+from experiments.results.checkpoint import Checkpoint
+from experiments.running.plan import Plan
+
+_LEVEL_COLUMN = re.compile(r"(detected|diagnoses)_level_\d+")
+
+
+@dataclass(frozen=True, eq=False)
+class Ensembles:
+    """A plan that has been carried out. Tables have an `arm` column if `labelled`."""
+
+    plan: Plan
+    checkpoints: list[Checkpoint]
+    labelled: bool
+
+    @cached_property
+    def columns(self) -> list[str]:
+        """The columns of all arms, in the order of the arm that has most."""
+        widest_first = sorted((each.columns for each in self.checkpoints), key=len, reverse=True)
+        return list(dict.fromkeys(name for columns in widest_first for name in columns))
+
+    @cached_property
+    def measures(self) -> list[Measure]:
+        """The outcomes to report."""
+        return measures_for([arm.scenario for arm in self.plan.arms], self.columns)
+
+    @cached_property
+    def ends(self) -> dict[str, pd.DataFrame]:
+        """For each arm, a row for each replicate at the end of the run."""
+        return {label: self.at_row(label, -1) for label in self._by_label}
+
+    @cached_property
+    def summaries(self) -> dict[str, pd.DataFrame]:
+        """For each arm, the statistics of its own columns by time."""
+        return {
+            label: summarise(saved.by_time(self.plan.replicates), saved.columns)
+            for label, saved in self._by_label.items()
+        }
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """The content of `summary.csv`."""
+        tables = [self._named(label, table) for label, table in self.summaries.items()]
+        return pd.concat(tables, ignore_index=True)
+
+    def at_row(self, label: str, row: int) -> pd.DataFrame:
+        """A row for each replicate of an arm, at one of its report times."""
+        return self._aligned(self._by_label[label].at_row(row, self.plan.replicates))
+
+    def replicate_pieces(self) -> Iterator[pd.DataFrame]:
+        """The content of `replicates.csv`, in pieces small enough for memory to stay flat."""
+        for label, saved in self._by_label.items():
+            for table in saved.tables(self.plan.replicates):
+                yield self._named(label, self._aligned(table))
+
+    @cached_property
+    def _by_label(self) -> dict[str, Checkpoint]:
+        return {
+            arm.label: saved for arm, saved in zip(self.plan.arms, self.checkpoints, strict=True)
+        }
+
+    def _aligned(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Nobody is at a level that an arm does not trace. Other columns it lacks are blank."""
+        untraced = [n for n in self.columns if n not in table and _LEVEL_COLUMN.fullmatch(n)]
+        with_levels = table.reindex(columns=[*table.columns, *untraced], fill_value=0)
+        return with_levels.reindex(columns=self.columns)
+
+    def _named(self, label: str, table: pd.DataFrame) -> pd.DataFrame:
+        if not self.labelled:
+            return table
+        return pd.concat([pd.Series(label, index=table.index, name="arm"), table], axis="columns")
