@@ -1,1 +1,7 @@
-"""Fitting scenarios to data."""
+"""Fitting scenarios to data: the ODE by MCMC, and the agents by ABC-SMC."""
+
+from experiments.fitting.calibration import Calibration, best_fit, calibrate
+from experiments.fitting.data import Data
+from experiments.fitting.keys import with_values
+
+__all__ = ["Calibration", "Data", "best_fit", "calibrate", "with_values"]

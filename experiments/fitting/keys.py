@@ -93,7 +93,7 @@ def _as_written(nested: Tree, before: Mapping[str, Any]) -> Tree:
 
 def _room_for_shares(tree: Tree, values: Mapping[str, Any]) -> dict[str, float]:
     """New values for the other shares of each table in which some are set."""
-    room = {}
+    room: dict[str, float] = {}
     for table in {match["table"] for key in values if (match := _SHARE.fullmatch(key))}:
         shares = {f"{table}.{name}": share for name, share in (_find(tree, table) or {}).items()}
         others = {key: share for key, share in shares.items() if key not in values}

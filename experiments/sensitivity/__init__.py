@@ -1,1 +1,5 @@
 """Which parameters matter: Latin hypercubes with PRCC, and one-at-a-time sweeps."""
+
+from experiments.sensitivity.analysis import Sensitivity, sensitivity
+
+__all__ = ["Sensitivity", "sensitivity"]

@@ -1,0 +1,148 @@
+"""`hivabm calibrate`."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Option
+
+from abm import InputError
+from experiments.cli import console, options, ranges
+from experiments.cli.output import output_folder
+
+if TYPE_CHECKING:
+    from experiments.fitting import Calibration
+
+_TABLES = ("posterior", "intervals", "diagnostics", "fit", "projection")
+_FITTED = "fitted.toml"
+_TARGET_FORM = "MEASURE[@TIME]=VALUE[+-ERROR]"
+_DATA, _ODE, _AGENTS = "Data", "Fitting the ODE", "Fitting the agents"
+
+
+def _option(name: str, metavar: str, text: str, panel: str) -> object:
+    return Option(name, metavar=metavar, help=text, rich_help_panel=panel)
+
+
+def calibrate(
+    scenario: options.ScenarioName,
+    fit: Annotated[
+        list[str],
+        Option(
+            "--fit",
+            metavar="KEY=LOW:HIGH",
+            help="A key and its flat prior. Add :log for one flat in the logarithm. Repeatable.",
+        ),
+    ],
+    data: Annotated[
+        Path | None, _option("--data", "FILE", "A table of measures against time or year.", _DATA)
+    ] = None,
+    columns: Annotated[
+        list[str] | None,
+        _option("--column", "MEASURE=HEADING", "Say which column is which. Repeatable.", _DATA),
+    ] = None,
+    targets: Annotated[
+        list[str] | None,
+        _option("--target", "MEASURE=VALUE", "One value, as in diagnoses@10=500+-20.", _DATA),
+    ] = None,
+    period: Annotated[
+        float, _option("--period", "YEARS", "The period that each new_ count covers.", _DATA)
+    ] = 1,
+    until: Annotated[
+        float | None, _option("--until", "TIME", "Hold out later rows, and predict them.", _DATA)
+    ] = None,
+    sheet: Annotated[str | None, _option("--sheet", "NAME", "A workbook's sheet.", _DATA)] = None,
+    encoding: Annotated[
+        str | None, _option("--encoding", "NAME", "The file's encoding, if in doubt.", _DATA)
+    ] = None,
+    decimal: Annotated[
+        str | None, _option("--decimal", "MARK", "The file's decimal mark, if in doubt.", _DATA)
+    ] = None,
+    model: ranges.Model = None,
+    likelihood: Annotated[
+        Literal["poisson", "negative-binomial"] | None,
+        _option("--likelihood", "LAW", "poisson, or negative-binomial if counts allow.", _ODE),
+    ] = None,
+    steps: Annotated[int, _option("--steps", "N", "Most steps of each MCMC walker.", _ODE)] = 2000,
+    draws: Annotated[int, _option("--draws", "N", "Rows of posterior.csv.", _ODE)] = 1000,
+    particles: Annotated[int, _option("--particles", "N", "Rows of posterior.csv.", _AGENTS)] = 200,
+    simulations: Annotated[
+        int, _option("--simulations", "N", "Most runs of ABC-SMC.", _AGENTS)
+    ] = 10_000,
+    settings: options.Set = None,
+    network: options.Network = None,
+    scale: options.Scale = 1.0,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Fit keys of a scenario to data: the ODE by MCMC, or the agents by ABC-SMC."""
+    from experiments import fitting
+    from experiments.fitting.report import report
+    from experiments.workers import connect
+
+    loaded = options.scenario_from(scenario, settings, network, scale)
+    priors = ranges.parse_ranges(fit, "--fit")
+    observed = fitting.Data(
+        data,
+        columns=ranges.by_key(columns or (), "--column", "MEASURE=HEADING"),
+        period=period,
+        until=until,
+        targets=_parse_targets(targets or []),
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+    )
+    writes = [_FITTED, *(f"{name}.csv" for name in _TABLES)]
+    with (
+        output_folder(
+            out, f"calibrate-{loaded.name}", overwrite=overwrite, writes=writes
+        ) as folder,
+        connect(workers, scheduler) as pool,
+    ):
+        ranges.announce(loaded, model, seed)
+        with console.progress("Runs") as advance:
+            calibration = fitting.calibrate(
+                loaded,
+                observed,
+                priors,
+                model=model,
+                likelihood=likelihood,
+                steps=steps,
+                draws=draws,
+                particles=particles,
+                simulations=simulations,
+                seed=seed,
+                workers=pool,
+                progress=advance,
+            )
+        folder.record(seed=seed, inputs=[data] if data else [], warnings=calibration.warnings)
+        for name in _TABLES:
+            folder.write_table(f"{name}.csv", getattr(calibration, name))
+        folder.write_scenario(loaded)
+        folder.write_scenario(calibration.scenario, _FITTED)
+        folder.write_text("report.html", report(calibration).html())
+        _print(calibration)
+
+
+def _parse_targets(targets: list[str]) -> dict[str, float | tuple[float, float]]:
+    parsed: dict[str, float | tuple[float, float]] = {}
+    for name, text in ranges.by_key(targets, "--target", _TARGET_FORM).items():
+        try:
+            value, *error = map(float, re.split(r"\+/?-|±", text, maxsplit=1))
+        except ValueError:
+            raise InputError(f"--target: '{name}={text}' is not {_TARGET_FORM}.") from None
+        parsed[name] = (value, error[0]) if error else value
+    return parsed
+
+
+def _print(calibration: "Calibration") -> None:
+    from experiments.fitting.report import fit_table, intervals_table
+
+    console.print_notes(calibration.notes)
+    console.print_table(intervals_table(calibration), f"A fit of {calibration.method}")
+    if len(held_out := calibration.fit[calibration.fit["held_out"]]):
+        console.print_table(fit_table(held_out), "Held out, and predicted", keys=2)
+    for warning in calibration.warnings:
+        console.note(f"Warning: {warning}")

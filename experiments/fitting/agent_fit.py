@@ -1,0 +1,117 @@
+"""Fitting the agents by approximate Bayesian computation (ABC-SMC)."""
+
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from abm import InputError
+from experiments.fitting import smc
+from experiments.fitting.distance import distance, misses, most_infections
+from experiments.fitting.posterior import Posterior
+from experiments.fitting.problem import Problem
+from experiments.workers import Workers, map_jobs
+
+_CANDIDATES = 6
+_RUNS_PER_CANDIDATE = 15
+_FAR_TOLERANCE = 2
+_STILL_NARROWING = 0.85
+_LEAST_EFFECTIVE_SIZE = 40
+
+
+def fit_agents(
+    problem: Problem, particles: int, simulations: int, workers: Workers, tick: Callable[[], None]
+) -> Posterior:
+    """The last generation that the simulations allow, resampled to equal weights."""
+
+    def judge(trials: Iterable[smc.Trial]) -> Generator[float, None, None]:
+        # As plain tuples, so that workers need no pyABC.
+        for each in map_jobs(distance, problem, (trial[:] for trial in trials), workers):
+            tick()
+            yield each
+
+    rng = np.random.default_rng(problem.runner.seed)
+    generations = smc.sample(judge, len(problem.parameters), particles, simulations, rng)
+    if not generations:
+        raise InputError(
+            f"Fewer than {particles:,} of {simulations:,} runs could be compared with the data: in "
+            f"the others a ratio had no cases, the values did not go together, or infections "
+            f"passed {most_infections(problem):,.0f}. Narrow the ranges."
+        )
+    last = generations[-1]
+    # Systematic resampling repeats the fewest points.
+    steps = (rng.random() + np.arange(particles)) / particles
+    rows = rng.permutation(np.searchsorted(last.weights.cumsum()[:-1], steps))
+    return Posterior(
+        "the agents, by ABC-SMC",
+        last.points[rows],
+        _representative(problem, last, workers),
+        pd.DataFrame({"replicate": last.replicates[rows]}),
+        _diagnostics(generations),
+        list(_unconverged(generations)),
+    )
+
+
+def _representative(problem: Problem, last: smc.Generation, workers: Workers) -> np.ndarray:
+    """Of the mean and the points nearest to it, the one whose typical run is nearest the data.
+
+    The mean can lie off a curved ridge, and any one point may have been accepted by luck.
+    """
+    mean = last.weights @ last.points
+    offsets = last.points - mean
+    whitened = np.linalg.svd(offsets, full_matrices=False)[0]
+    candidates = [mean, *last.points[np.argsort((whitened**2).sum(axis=1))[: _CANDIDATES - 1]]]
+    unused = last.replicates.max() + 1
+    jobs = product(candidates, range(unused, unused + _RUNS_PER_CANDIDATE))
+    runs = np.array(list(map_jobs(_misses_of_run, problem, jobs, workers)))
+    typical = np.median(runs.reshape(len(candidates), _RUNS_PER_CANDIDATE, -1), axis=1)
+    return candidates[np.argmin((typical**2).sum(axis=1))]
+
+
+def _misses_of_run(problem: Problem, job: tuple[np.ndarray, int]) -> np.ndarray:
+    point, replicate = job
+    cap, parts = most_infections(problem), []
+    for series in problem.series:
+        results = problem.runner.results(
+            problem.scenario_at(point, series),
+            series.fitted.readings.moments,
+            replicate,
+            lambda so_far: so_far["infections"].iat[-1] > cap,
+        )
+        parts.append(misses(series.fitted, series.fitted.expected(results)))
+    return np.nan_to_num(np.concatenate(parts), nan=np.inf)
+
+
+def _diagnostics(generations: Sequence[smc.Generation]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "generation": number,
+            "tolerance": each.tolerance if number else np.inf,
+            "simulations": each.simulations,
+            "acceptance": len(each.points) / each.simulations,
+            "effective_size": round(each.effective_size),
+        }
+        for number, each in enumerate(generations)
+    )
+
+
+def _unconverged(generations: Sequence[smc.Generation]) -> Iterator[str]:
+    last = generations[-1]
+    spreads = [np.diag(np.atleast_2d(np.cov(g.points.T, aweights=g.weights))) for g in generations]
+    if len(generations) == 1:
+        yield "The fit has not converged: the simulations ran out at the prior. Allow many more."
+    elif last.tolerance > _FAR_TOLERANCE or (
+        last.tolerance > smc.TARGET_TOLERANCE
+        and np.any(np.sqrt(spreads[-1] / spreads[-2]) < _STILL_NARROWING)
+    ):
+        yield (
+            f"The fit has not converged: the simulations ran out at a tolerance of "
+            f"{last.tolerance:.3g}, and the aim is {smc.TARGET_TOLERANCE:g}. Allow more. If the "
+            "tolerance has stopped falling, the model cannot come nearer to the data."
+        )
+    if last.effective_size < _LEAST_EFFECTIVE_SIZE:
+        yield (
+            f"The posterior rests on the equivalent of {last.effective_size:.0f} points, so the "
+            "ends of its intervals are rough. Use more particles."
+        )

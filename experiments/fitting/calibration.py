@@ -1,0 +1,190 @@
+"""Fitting a scenario to data: the public functions, and what they return."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from importlib.util import find_spec
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from abm import InputError, Scenario, load_scenario
+from abm.scenario.loading import ScenarioSource
+from experiments.fitting.data import Data, read_series
+from experiments.fitting.keys import with_values
+from experiments.fitting.optimum import find_optima
+from experiments.fitting.parameters import Ranges, parse_ranges, values_at, values_table
+from experiments.fitting.posterior import Posterior, shape_warnings
+from experiments.fitting.prediction import misfit_warnings, predict, quantiles
+from experiments.fitting.problem import Problem
+from experiments.fitting.runs import choose_runner, require_count
+from experiments.workers import Workers
+
+DataSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Data | Sequence[Data]
+
+_LIKELIHOODS = ("poisson", "negative-binomial")
+_SPARE_COUNTS_FOR_OVERDISPERSION = 3
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The outcome of `calibrate`. Read `warnings` before anything else."""
+
+    method: str
+    """The model and the method, in words."""
+    scenario: Scenario
+    """The scenario with the fitted values in it."""
+    posterior: pd.DataFrame
+    """Equally weighted draws: a column for each key, `R0`, and `overdispersion` or `replicate`."""
+    intervals: pd.DataFrame
+    """For each key and R0: its range, the `fitted` value, the median and 50 to 95% intervals."""
+    diagnostics: pd.DataFrame
+    """MCMC's convergence by parameter, or ABC's progress by generation."""
+    fit: pd.DataFrame
+    """Each observation beside the median and the 50, 90, 95 and 99% bands predicted for it."""
+    projection: pd.DataFrame
+    """The same bands at every report time."""
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    """How the data were read."""
+
+
+def calibrate(
+    scenario: ScenarioSource,
+    data: DataSource,
+    fit: Ranges,
+    *,
+    model: str | None = None,
+    likelihood: str | None = None,
+    steps: int = 2000,
+    draws: int = 1000,
+    particles: int = 200,
+    simulations: int = 10_000,
+    seed: int = 0,
+    workers: Workers = None,
+    graph: Any = None,
+    progress: Callable[[], None] | None = None,
+) -> Calibration:
+    """Fit the keys of `fit`, each with a flat prior over its range, to one or more tables.
+
+    `model` is "ode" or "agents": by default the ODE, if the scenario is wholly mean-field.
+    The ODE takes a `likelihood`, at most `steps` of MCMC, and keeps `draws` of them. The agents
+    take `particles` and at most `simulations`. `progress` is called after each run.
+    """
+    require_count("steps", steps, 20, 1_000_000)
+    require_count("draws", draws, 20, 100_000)
+    require_count("particles", particles, max(10, 2 * len(fit)), 100_000)
+    require_count("simulations", simulations, particles, 1_000_000_000)
+    problem, notes = _problem(scenario, data, fit, model, seed, graph)
+    tick = progress or _nothing
+    if problem.runner.model == "ode":
+        _require("emcee")
+        from experiments.fitting.ode_fit import fit_ode
+
+        posterior = fit_ode(problem, _overdispersed(problem, likelihood), steps, draws, tick)
+        workers = 1  # The ODE holds the interpreter's lock, so threads would only wait.
+    elif likelihood is not None:
+        raise InputError("likelihood: only the ODE has one, and this fit is of the agents.")
+    else:
+        _require("pyabc")
+        from experiments.fitting.agent_fit import fit_agents
+
+        posterior = fit_agents(problem, particles, simulations, workers, tick)
+    return _summarise(problem, posterior, notes, workers)
+
+
+def best_fit(
+    scenario: ScenarioSource,
+    data: DataSource,
+    fit: Ranges,
+    *,
+    likelihood: str | None = None,
+    seed: int = 0,
+    graph: Any = None,
+) -> dict[str, float]:
+    """The values at which the ODE makes the data most likely: `calibrate`'s first stage alone."""
+    problem, _ = _problem(scenario, data, fit, "ode", seed, graph)
+    best = find_optima(problem, _overdispersed(problem, likelihood), _nothing)[0]
+    return values_at(problem.parameters, best.point)
+
+
+def _problem(
+    source: ScenarioSource, data: DataSource, fit: Ranges, model: str | None, seed: int, graph: Any
+) -> tuple[Problem, list[str]]:
+    scenario = load_scenario(source)
+    if not fit:
+        raise InputError("fit: name a key and its range, such as transmission.rate=0.1:1.")
+    parameters = parse_ranges(scenario, fit)
+    # A fitted key may turn on something that the scenario itself lacks, such as a delay.
+    typical = with_values(scenario, values_at(parameters, np.full(len(parameters), 0.5)))
+    runner = choose_runner(typical, model, seed, graph)
+    series, notes = [], runner.omissions(typical)
+    for each in [data] if isinstance(data, str | os.PathLike | pd.DataFrame | Data) else data:
+        table = each if isinstance(each, Data) else Data(each)
+        known = runner.measures(with_values(typical, table.under))
+        series.append(read_series(table, scenario, known, notes.append))
+    if not series:
+        raise InputError("data: there is nothing to fit to.")
+    return Problem(scenario, parameters, series, runner), notes
+
+
+def _overdispersed(problem: Problem, likelihood: str | None) -> bool:
+    """By default the overdispersion is fitted, if there are counts enough to show it."""
+    if likelihood not in (None, *_LIKELIHOODS):
+        raise InputError(f"likelihood: must be {' or '.join(_LIKELIHOODS)}, not '{likelihood}'.")
+    spare = np.isnan(problem.errors).sum() - len(problem.parameters)
+    if likelihood is None:
+        return bool(spare >= _SPARE_COUNTS_FOR_OVERDISPERSION)
+    return likelihood == "negative-binomial"
+
+
+def _summarise(
+    problem: Problem, posterior: Posterior, notes: list[str], workers: Workers
+) -> Calibration:
+    prediction = predict(problem, posterior, workers)
+    draws = values_table(problem.parameters, posterior.points)
+    draws = draws.assign(R0=prediction.reproduction_numbers).join(posterior.extras)
+    values = values_at(problem.parameters, posterior.best)
+    name = problem.scenario.name
+    labels = {"name": f"{name}-fitted", "description": f"{name}, fitted: {', '.join(values)}"}
+    fitted = with_values(problem.scenario, {**values, **labels})
+    values["R0"] = problem.runner.reproduction_number(fitted)
+    warnings = (
+        *posterior.warnings,
+        *shape_warnings(problem.parameters, posterior.points),
+        *misfit_warnings(prediction.fit),
+    )
+    return Calibration(
+        posterior.method,
+        fitted,
+        draws,
+        _intervals(problem, draws.drop(columns="replicate", errors="ignore"), values),
+        posterior.diagnostics,
+        prediction.fit,
+        prediction.projection,
+        warnings,
+        tuple(dict.fromkeys(notes)),
+    )
+
+
+def _intervals(problem: Problem, draws: pd.DataFrame, fitted: dict[str, float]) -> pd.DataFrame:
+    by_key = {key: each for each in problem.parameters for key in each.keys}
+    return pd.DataFrame(
+        {
+            "parameter": draws.columns,
+            "range_low": [by_key[key].low if key in by_key else np.nan for key in draws],
+            "range_high": [by_key[key].high if key in by_key else np.nan for key in draws],
+            "fitted": [fitted.get(key, np.nan) for key in draws],
+            **quantiles(draws.to_numpy(dtype=float), (50, 90, 95)),
+        }
+    )
+
+
+def _require(library: str) -> None:
+    if find_spec(library) is None:
+        raise InputError(f'This fit needs {library}. Run: pip install ".[fit]"')
+
+
+def _nothing() -> None:
+    """The progress callback of those who want none."""

@@ -1,0 +1,166 @@
+"""What can be observed of a run, and how it is read from a table of results."""
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from abm import InputError
+from abm.errors import suggest
+
+Totals = Callable[[str], np.ndarray]
+Kind = Literal["people", "total", "new", "ratio"]
+
+_PEOPLE = re.compile(
+    r"(group_.+_)?(susceptible|undetected|detected|treated|aids)|detected_level_\d+|state_.+|backlog"
+)
+_SUMS = {
+    "diagnosed": ("detected", "treated"),
+    "infected": ("undetected", "detected", "treated", "aids"),
+}
+_OTHER_NAMES = {
+    "deaths": "new_hiv_deaths",
+    "new_deaths": "new_hiv_deaths",
+    "new_aids": "new_aids_cases",
+    "people_diagnosed": "diagnosed",
+}
+
+
+def _traced_share(total: Totals) -> np.ndarray:
+    return 1 - total("diagnoses_level_0") / total("diagnoses")
+
+
+def _partners_named_mean(total: Totals) -> np.ndarray:
+    return total("partners_named") / total("diagnoses")
+
+
+def _partners_named_sd(total: Totals) -> np.ndarray:
+    mean_square = total("partners_named_squared") / total("diagnoses")
+    return np.sqrt(np.maximum(mean_square - _partners_named_mean(total) ** 2, 0))
+
+
+def _naming_none_share(total: Totals) -> np.ndarray:
+    return 1 - (total("interviews") - total("interviews_naming_none")) / total("diagnoses")
+
+
+def _undetected_share(people: Totals) -> np.ndarray:
+    return people("undetected") / sum(map(people, ("undetected", "detected", "treated")))
+
+
+# Each with the column that only some models give.
+_RATIOS = {
+    "traced_share": (_traced_share, "diagnoses"),
+    "partners_named_mean": (_partners_named_mean, "partners_named"),
+    "partners_named_sd": (_partners_named_sd, "partners_named_squared"),
+    "naming_none_share": (_naming_none_share, "interviews_naming_none"),
+    "undetected_share": (_undetected_share, "undetected"),
+}
+
+
+@dataclass(frozen=True)
+class Measure:
+    """People at a moment, a total since time 0, what is new in a period, or a ratio."""
+
+    name: str
+    kind: Kind
+    columns: tuple[str, ...] = ()
+
+
+def known_measures(columns: Collection[str]) -> dict[str, Measure]:
+    """Every measure that results with these columns give."""
+    measures = [Measure(name, "people", parts) for name, parts in _SUMS.items()]
+    measures += [Measure(name, "ratio") for name, (_, need) in _RATIOS.items() if need in columns]
+    for name in columns:
+        if _PEOPLE.fullmatch(name):
+            measures.append(Measure(name, "people", (name,)))
+        elif name not in ("time", "replicate"):
+            measures += [Measure(name, "total", (name,)), Measure(f"new_{name}", "new", (name,))]
+    return {measure.name: measure for measure in measures}
+
+
+def find_measure(name: str, known: dict[str, Measure]) -> Measure:
+    """The measure of this name, or the sum of several joined by plus signs."""
+    parts = [_find_one(part.strip(), known) for part in name.split("+")]
+    if len(parts) == 1:
+        return parts[0]
+    if parts[0].kind == "ratio" or len({part.kind for part in parts}) > 1:
+        raise InputError(f"{name}: only counts of one kind can be added.")
+    columns = tuple(column for part in parts for column in part.columns)
+    return Measure("+".join(part.name for part in parts), parts[0].kind, columns)
+
+
+def plain_name(heading: str) -> str:
+    """A heading in lower case, with underscores between its words."""
+    return re.sub(r"[\s_-]+", "_", heading.strip().lower())
+
+
+def _find_one(name: str, known: dict[str, Measure]) -> Measure:
+    plain = {plain_name(each): measure for each, measure in known.items()}
+    found = known.get(name) or plain.get(_OTHER_NAMES.get(plain_name(name), plain_name(name)))
+    if found is None:
+        raise InputError(f"'{name}' is not a measure that this model gives. {suggest(name, known)}")
+    return found
+
+
+class Readings:
+    """Measures at given times. What is new is counted over the `periods` that end at them."""
+
+    def __init__(
+        self, measures: Sequence[Measure], times: Sequence[float], periods: Sequence[float]
+    ) -> None:
+        self.measures = list(measures)
+        self.times = np.array(times, dtype=float)
+        self.kinds = np.array([measure.kind for measure in measures], dtype=str)
+        self.starts = np.where(self.kinds == "new", np.maximum(self.times - periods, 0), 0)
+        self.moments = np.unique(np.round([0, *self.starts, *self.times], 10))
+        """Every time at which results are needed."""
+        self._rows: dict[Measure, list[int]] = {}
+        for row, measure in enumerate(measures):
+            self._rows.setdefault(measure, []).append(row)
+
+    def read(self, results: pd.DataFrame) -> np.ndarray:
+        """Each reading. Results that stop early are taken to stand still from then on."""
+        columns = dict(zip(results.columns, results.to_numpy(dtype=float).T, strict=True))
+        values = np.empty(len(self.times))
+        for measure, rows in self._rows.items():
+            values[rows] = _value(measure, columns, self.times[rows])
+            if measure.kind == "new":
+                values[rows] -= _value(measure, columns, self.starts[rows])
+        return values
+
+    def increments(self, values: np.ndarray, among: np.ndarray) -> np.ndarray:
+        """The values, with each total `among` them less the one before: these are independent."""
+        steps = np.array(values, dtype=float)
+        for rows in self._totals(among):
+            steps[..., rows] = np.diff(steps[..., rows], prepend=0)
+        return np.where(among, np.maximum(steps, 0), steps)
+
+    def accumulated(self, steps: np.ndarray, among: np.ndarray) -> np.ndarray:
+        """The values that have these increments."""
+        values = np.array(steps, dtype=float)
+        for rows in self._totals(among):
+            values[..., rows] = np.cumsum(values[..., rows], axis=-1)
+        return values
+
+    def _totals(self, among: np.ndarray) -> list[list[int]]:
+        return [
+            sorted((row for row in rows if among[row]), key=self.times.__getitem__)
+            for measure, rows in self._rows.items()
+            if measure.kind == "total"
+        ]
+
+
+def _value(measure: Measure, columns: dict[str, np.ndarray], times: np.ndarray) -> np.ndarray:
+    def at_times(column: str) -> np.ndarray:
+        # A level has no column when `tracing.levels` is varied to below it.
+        if column not in columns:
+            return np.zeros(len(times))
+        return np.interp(times, columns["time"], columns[column])
+
+    if measure.kind != "ratio":
+        return np.sum([at_times(column) for column in measure.columns], axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return _RATIOS[measure.name][0](at_times)

@@ -1,0 +1,89 @@
+"""One run of either model, with results at the moments that a fit or an analysis needs."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import abm
+from abm import InputError, Scenario
+from abm.setting import prepare
+from experiments.fitting.measures import Measure, known_measures
+from experiments.mean_field import left_out, reproduction_number, solve_ode
+
+ModelName = Literal["ode", "agents"]
+
+_MOST_STEPS_A_YEAR = 52
+_MOST_STEPS = 20_000
+
+
+class Runner(NamedTuple):
+    """Which model runs, and what all its runs share."""
+
+    model: ModelName
+    seed: int
+    graph: Any
+
+    def results(
+        self,
+        scenario: Scenario,
+        moments: np.ndarray,
+        replicate: int = 0,
+        give_up: Callable[[pd.DataFrame], bool] | None = None,
+    ) -> pd.DataFrame:
+        """Results up to the last moment, or for agents until `give_up` says so of those so far."""
+        if self.model == "ode":
+            return solve_ode(scenario, times=moments, graph=self.graph, seed=self.seed)
+        stepped = scenario.model_copy(update={"report_every": _step(moments, scenario.years)})
+        model = abm.HIVModel(
+            stepped, rng=self.seed, replicate=replicate, graph=self.graph, history=False
+        )
+        while model.now < min(moments[-1], scenario.years) - 1e-9:
+            model.step()
+            if give_up and give_up(results := model.results):
+                return results
+        return model.results
+
+    def measures(self, scenario: Scenario) -> dict[str, Measure]:
+        """What the model can tell of a scenario."""
+        if self.model == "ode":
+            return known_measures(self.results(scenario, np.zeros(1)).columns)
+        return known_measures(prepare(scenario, self.seed, self.graph).columns)
+
+    def reproduction_number(self, scenario: Scenario) -> float:
+        """The mean-field R0, whichever the model."""
+        return reproduction_number(scenario, graph=self.graph, seed=self.seed)
+
+    def omissions(self, scenario: Scenario) -> list[str]:
+        """A sentence on what the model leaves out of the scenario, if anything."""
+        parts = left_out(scenario) if self.model == "ode" else []
+        return [f"The ODE leaves out {'; '.join(parts)}. The agents do not."] if parts else []
+
+
+def choose_runner(scenario: Scenario, model: str | None, seed: int, graph: Any) -> Runner:
+    """The model asked for, or else the ODE if the scenario is wholly mean-field."""
+    if model not in (None, "ode", "agents"):
+        raise InputError(f"model: must be 'ode' or 'agents', not '{model}'.")
+    require_count("seed", seed, 0, 2**63 - 1)
+    setting = prepare(scenario, seed, graph)
+    given = graph is not None or scenario.network.kind == "file"
+    agents = model == "agents" or (model is None and (given or bool(left_out(scenario))))
+    # A file is read once, here: workers may not share this disk.
+    return Runner("agents" if agents else "ode", int(seed), setting.contacts if given else None)
+
+
+def require_count(name: str, value: int, least: int, most: int) -> None:
+    """Refuse anything but a whole number within limits."""
+    if not isinstance(value, int | np.integer) or not least <= value <= most:
+        raise InputError(f"{name}: must be a whole number from {least} to {most:,}, not {value}.")
+
+
+def _step(moments: np.ndarray, years: float) -> float:
+    """The longest step, up to a year, that meets every moment. Between weeks, interpolate."""
+    inside = moments[moments < years]
+    fractions = (Fraction(moment).limit_denominator(1000) for moment in inside)
+    steps_a_year = min(math.lcm(*(each.denominator for each in fractions)), _MOST_STEPS_A_YEAR)
+    return max(1 / steps_a_year, years / _MOST_STEPS)

@@ -1,0 +1,189 @@
+"""How much each parameter moves an outcome: all at once by PRCC, and one at a time."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from abm import InputError, Scenario, load_scenario
+from abm.scenario.loading import ScenarioSource
+from experiments.fitting.clock import measure_and_time
+from experiments.fitting.keys import with_values
+from experiments.fitting.measures import Readings
+from experiments.fitting.parameters import Parameter, values_at
+from experiments.fitting.runs import Runner, choose_runner, require_count
+from experiments.sensitivity.prcc import latin_hypercube, prcc
+from experiments.sensitivity.ranges import Vary, varied_parameters
+from experiments.workers import Workers, map_jobs
+
+R0 = "R0"
+
+_CLEAR_STEP = 3
+
+Job = tuple[dict[str, float], int]
+RunAll = Callable[[list[Job]], np.ndarray]
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """The outcome of `sensitivity`."""
+
+    model: str
+    """Either "ode" or "agents"."""
+    prcc: pd.DataFrame
+    """For each outcome and parameter: the range, `prcc` and `p_value`, strongest first."""
+    samples: pd.DataFrame
+    """The Latin hypercube: a column for each parameter and for each outcome."""
+    sweeps: pd.DataFrame
+    """For each outcome, parameter and value: the `mean`, and its `change` from the `baseline`."""
+    notes: tuple[str, ...]
+
+
+class _Study(NamedTuple):
+    scenario: Scenario
+    runner: Runner
+    outcomes: list[str]
+    readings: Readings
+    """Those of the outcomes that are read from results: all but R0."""
+
+
+def sensitivity(
+    scenario: ScenarioSource,
+    vary: Vary = None,
+    outcomes: Sequence[str] = (),
+    *,
+    model: str | None = None,
+    spread: float = 0.2,
+    samples: int = 200,
+    points: int = 5,
+    replicates: int = 10,
+    seed: int = 0,
+    workers: Workers = None,
+    graph: Any = None,
+    progress: Callable[[], None] | None = None,
+) -> Sensitivity:
+    """Vary keys over their ranges, or by the share `spread` around the scenario's values.
+
+    An outcome is "R0" or `MEASURE@TIME`: by default `infections` at the end, and R0 for the ODE.
+    The hypercube has `samples` runs. Each sweep has `points` values, and for the agents
+    `replicates` runs at each, paired with the baseline's. `progress` is called after each run.
+    """
+    scenario = load_scenario(scenario)
+    parameters = varied_parameters(scenario, vary, spread)
+    require_count("samples", samples, len(parameters) + 2, 1_000_000)
+    require_count("points", points, 2, 1000)
+    require_count("replicates", replicates, 2, 10_000)
+    study = _study(scenario, choose_runner(scenario, model, seed, graph), outcomes)
+    if study.runner.model == "ode":
+        workers, replicates = 1, 1
+
+    def run_all(jobs: list[Job]) -> np.ndarray:
+        rows = []
+        for row in map_jobs(_run, study, jobs, workers):
+            rows.append(row)
+            if progress:
+                progress()
+        return np.array(rows)
+
+    table = _hypercube(study, parameters, samples, run_all)
+    sweeps = _sweeps(study, parameters, points, replicates, run_all)
+    notes = (*study.runner.omissions(scenario), *_gaps(study, table), *_turns(sweeps))
+    return Sensitivity(study.runner.model, _ranking(study, parameters, table), table, sweeps, notes)
+
+
+def _study(scenario: Scenario, runner: Runner, outcomes: Sequence[str]) -> _Study:
+    usual = ["infections", R0] if runner.model == "ode" else ["infections"]
+    asked = [outcomes] if isinstance(outcomes, str) else outcomes or usual
+    names = list(dict.fromkeys(R0 if name.upper() == R0 else name for name in asked))
+    known = runner.measures(scenario)
+    read = [measure_and_time(name, scenario, known) for name in names if name != R0]
+    readings = Readings([each for each, _ in read], [time for _, time in read], [1] * len(read))
+    return _Study(scenario, runner, names, readings)
+
+
+def _run(study: _Study, job: Job) -> list[float]:
+    """The outcomes of one run. NaN where the values cannot go together."""
+    values, replicate = job
+    try:
+        scenario = with_values(study.scenario, values)
+        results = study.runner.results(scenario, study.readings.moments, replicate)
+    except InputError:
+        return [np.nan] * len(study.outcomes)
+    read = iter(study.readings.read(results))
+    return [
+        study.runner.reproduction_number(scenario) if name == R0 else next(read)
+        for name in study.outcomes
+    ]
+
+
+def _hypercube(
+    study: _Study, parameters: list[Parameter], samples: int, run_all: RunAll
+) -> pd.DataFrame:
+    cube = latin_hypercube({each.name: (0, 1) for each in parameters}, samples, study.runner.seed)
+    # A replicate of its own for each sample: the p-values assume independent noise.
+    jobs = [(values_at(parameters, point), number) for number, point in enumerate(cube.to_numpy())]
+    values = pd.DataFrame({each.name: cube[each.name].map(each.value) for each in parameters})
+    return values.join(pd.DataFrame(run_all(jobs), columns=study.outcomes))
+
+
+def _ranking(study: _Study, parameters: list[Parameter], table: pd.DataFrame) -> pd.DataFrame:
+    ranges = pd.DataFrame(
+        [(each.name, each.low, each.high) for each in parameters],
+        columns=["parameter", "low", "high"],
+    )
+    parts = {
+        outcome: ranges.join(
+            prcc(table[ranges["parameter"]], table[outcome]), on="parameter"
+        ).sort_values("prcc", key=np.abs, ascending=False, kind="stable")
+        for outcome in study.outcomes
+    }
+    return pd.concat(parts, names=["outcome"]).reset_index("outcome").reset_index(drop=True)
+
+
+def _sweeps(
+    study: _Study, parameters: list[Parameter], points: int, replicates: int, run_all: RunAll
+) -> pd.DataFrame:
+    stops = [(each, value) for each in parameters for value in _evenly(each, points)]
+    settings = [{}, *(dict.fromkeys(each.keys, value) for each, value in stops)]
+    runs = run_all([(values, number) for values in settings for number in range(replicates)])
+    runs = runs.reshape(len(settings), replicates, -1)
+    parts = []
+    for column, outcome in enumerate(study.outcomes):
+        baseline, swept = pd.Series(runs[0, :, column]), pd.DataFrame(runs[1:, :, column])
+        changes = swept - baseline
+        part = {
+            "outcome": outcome,
+            "parameter": [each.name for each, _ in stops],
+            "value": [value for _, value in stops],
+            "mean": swept.mean(axis=1),
+            "baseline": baseline.mean(),
+            "change": changes.mean(axis=1),
+            "standard_error": changes.sem(axis=1) if replicates > 1 else 0.0,
+        }
+        parts.append(pd.DataFrame(part))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _evenly(parameter: Parameter, points: int) -> list[float]:
+    """Values from one end of the range to the other, without the hair's breadth left at each."""
+    values = (parameter.value(place) for place in np.linspace(0, 1, points))
+    return list(dict.fromkeys(each if parameter.whole else float(f"{each:.7g}") for each in values))
+
+
+def _gaps(study: _Study, table: pd.DataFrame) -> Iterator[str]:
+    for outcome in study.outcomes:
+        if missing := table[outcome].isna().sum():
+            yield (
+                f"{missing:,} of {len(table):,} samples give no {outcome} and are left out: "
+                "their values cannot go together, or a ratio had no cases."
+            )
+
+
+def _turns(sweeps: pd.DataFrame) -> Iterator[str]:
+    for (outcome, parameter), sweep in sweeps.groupby(["outcome", "parameter"], sort=False):
+        steps, errors = sweep["change"].diff(), sweep["standard_error"]
+        noise = _CLEAR_STEP * np.hypot(errors, errors.shift()) + 1e-6 * sweep["mean"].abs()
+        if (steps > noise).any() and (steps < -noise).any():
+            yield f"{outcome} both rises and falls with {parameter}, so PRCC understates it."
