@@ -4,11 +4,11 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pyarrow as pa
 
-from abm.errors import InputError
 from abm.files.column import Column
 from abm.files.dialect import AmbiguityError, Dialect, counted, quoted
-from abm.files.labels import Positions
+from abm.files.labels import Positions, lookalikes
 from abm.files.partnerships import Rows, Tally, canonical, read_weights
 from abm.files.people import People, Traits, categories, read_people
 from abm.files.times import read_times
@@ -94,13 +94,28 @@ def assemble(source: Source, options: FileNetwork) -> Reading:
     if times := read_times(source.columns, options, source.name, may_lack_start=source.is_graph):
         rows = replace(rows, start=times.start, end=times.end)
         facts, notes = facts | times.facts, notes + times.notes
-    elif options.origin is not None:
-        raise InputError(f"{source.name}: network.origin is set, but the network has no times.")
+    elif options.origin is not None or options.time_unit:
+        notes.append(f"{source.name}: found no times, so time_unit and origin play no part.")
     if "type" in source.columns:
         type_of, type_names = categories(source.columns["type"])
         rows = replace(rows, type_of=type_of if type_names else None)
+    for kind, names in (("types", type_names), ("groups", source.traits.group_names)):
+        if pair := lookalikes(pa.array(names, pa.string())):
+            notes.append(f"{source.name}: names stay as typed, so {pair} are two {kind}.")
     rows, tally = canonical(rows)
-    contacts = Contacts(
+    contacts = _contacts(replace(source, notes=notes), rows, tally, type_names)
+    return Reading(contacts, tally, facts)
+
+
+def assemble_pairs(source: Source, question: str) -> Reading:
+    """Who is paired with whom, without the weights and times that are in question."""
+    rows, tally = canonical(Rows(source.source, source.target))
+    tally = replace(tally, merged=0)  # repeats may yet turn out to be encounters
+    return Reading(_contacts(source, rows, tally, ()), tally, source.facts, question)
+
+
+def _contacts(source: Source, rows: Rows, tally: Tally, type_names: tuple[str, ...]) -> Contacts:
+    return Contacts(
         labels=source.labels,
         **rows.arrays(),
         type_names=type_names,
@@ -109,9 +124,8 @@ def assemble(source: Source, options: FileNetwork) -> Reading:
         states=source.traits.states,
         levels=source.traits.levels,
         name=source.name,
-        notes=(*notes, *source.traits.notes, *_tally_notes(source, tally)),
+        notes=(*source.notes, *source.traits.notes, *_tally_notes(source, tally)),
     )
-    return Reading(contacts, tally, facts)
 
 
 def _tally_notes(source: Source, tally: Tally) -> list[str]:

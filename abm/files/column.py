@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
@@ -31,8 +32,8 @@ class Column:
     place: Callable[[int], str]
     """Where a row stands, such as "edges.csv, line 12"."""
     dialect: Dialect = field(default_factory=Dialect)
-    likely_decimal: str | None = None
-    """The mark to assume where numbers fit both."""
+    likely_decimal: str | None = "."
+    """The decimal mark that the rest of the file suggests, or None if it could be either."""
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -76,11 +77,10 @@ class Column:
         return values
 
     def _numbers(self, cells: pa.ChunkedArray) -> NDArray[np.float64]:
-        if "," not in (self.dialect.decimal, self.likely_decimal):
-            try:
+        points_are_decimal = (self.dialect.decimal or self.likely_decimal) == "."
+        if points_are_decimal or not pc.any(pc.match_substring(cells, ".")).as_py():
+            with suppress(pa.ArrowInvalid):
                 return _floats(cells)
-            except pa.ArrowInvalid:
-                pass
         cells = pc.replace_substring(pc.utf8_normalize(cells, "NFKC"), "\u2212", "-")
         marks = self.dialect.decimal or ".,"
         readings = {mark: _read_with_decimal(cells, mark) for mark in marks}
@@ -95,12 +95,12 @@ class Column:
         return readings[self._settle_decimal(given & (readings["."] != readings[","]))]
 
     def _settle_decimal(self, differing: Mask) -> str:
-        if self.likely_decimal:
-            return self.likely_decimal
-        if (doubtful := differing & self.matches(",")).any():
-            advice = self.dialect.advice("decimal", '"." or ","', "Write it without the comma.")
-            cause = f"may have a decimal comma or a thousands comma. {advice}"
-            self.fail(int(doubtful.argmax()), cause, AmbiguityError)
+        if self.likely_decimal == ",":
+            return ","
+        if differing.any():
+            advice = self.dialect.advice("decimal", '"." or ","', "Write no mark for thousands.")
+            cause = f"has a mark that may be for decimals or for thousands. {advice}"
+            self.fail(int(differing.argmax()), cause, AmbiguityError)
         return "."
 
 
@@ -120,6 +120,13 @@ def as_text(value: Any) -> str:
         return ""
     text = str(value)
     return text.removesuffix(".0") if isinstance(value, float) else tidy(text).strip()
+
+
+def tidied(texts: pa.Array) -> pa.Array:
+    """Text that did not come through `decode`, as it would have been left by it."""
+    if pc.all(pc.string_is_ascii(texts), min_count=0).as_py():
+        return pc.ascii_trim_whitespace(texts)
+    return pa.array([text and as_text(text) for text in texts.to_pylist()], pa.string())
 
 
 def _floats(cells: pa.ChunkedArray) -> NDArray[np.float64]:

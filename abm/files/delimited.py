@@ -24,8 +24,10 @@ from abm.files.sniffing import BLANKS
 from abm.files.text import Decoded
 
 _BLOCK_CHARACTERS = 1 << 22
+_SAMPLE_CHARACTERS = 1 << 12
 _LONGEST_LINE = 1 << 24
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+_MATRIX_MARKET = re.compile(r"(%%MatrixMarket matrix coordinate.*\n(?:%.*\n)*+).*")
 _REMARK = r"[ \t]+# .*"
 _NETWORKX_ROW = re.compile(r"\S+ \S+ \{('.*)?\}")
 _NETWORKX_ATTRIBUTES = ("weight", "time", "start", "end", "type")
@@ -37,7 +39,9 @@ def read_delimited(decoded: Decoded, name: str, dialect: Dialect, fewest_columns
     check_rows(name, text.count("\n") - SAMPLE_ROWS)
     if hint := _EXCEL_HINT.match(text):
         text, delimiter = text[hint.end() - 1 :], delimiter or hint[1]
-    top = [line[0][:_BLOCK_CHARACTERS] for line in islice(re.finditer(r"\S.*", text), 1000)]
+    if sizes := _MATRIX_MARKET.match(text):  # its first row gives the matrix's size
+        text = sizes[1] + text[sizes.end() :]
+    top = [line[0][:_SAMPLE_CHARACTERS] for line in islice(re.finditer(r"\S.*", text), 1000)]
     comment = sniffing.comment_pattern(top, allowed=dialect.comments)
     sample = [line for line in top if not re.match(comment, line)][:SAMPLE_ROWS]
     if sample and all(map(_NETWORKX_ROW.fullmatch, sample)):

@@ -29,7 +29,6 @@ def contacts_from_graph(graph: nx.Graph, options: FileNetwork | None = None) -> 
     if not isinstance(graph, nx.Graph):
         raise InputError(f"{_NAME}: must be a networkx graph, not {type(graph).__name__}.")
     options = options or FileNetwork()
-    options = options.model_copy(update={"time_unit": options.time_unit or "years"})
     check_people(_NAME, len(graph))
     check_rows(_NAME, graph.number_of_edges())
     people = listed_people(options)
@@ -57,6 +56,8 @@ def contacts_from_graph(graph: nx.Graph, options: FileNetwork | None = None) -> 
         for role, name in options.columns.items():
             if name != SKIP and role in _attribute_names(options) and role not in source.columns:
                 raise InputError(f"{_NAME}: no edge has the '{name}' that network.columns names.")
+    if source.columns.keys() & {"time", "start", "end"}:
+        options = options.model_copy(update={"time_unit": options.time_unit or "years"})
     if people:
         add_people(source, people, positions(listed), positions(graph))
     return assemble(source, options).contacts

@@ -26,7 +26,7 @@ class Grid:
     name: str
     rows: pa.ChunkedArray
     lines: Lines
-    line_word: str = "line"
+    is_text: bool = True
     facts: dict[str, str] = field(default_factory=dict)
     """How the file was understood."""
     notes: tuple[str, ...] = ()
@@ -34,7 +34,12 @@ class Grid:
     """The cells of the comment just above the first row, which may name the columns."""
     may_have_row_names: bool = False
     """Whether R may have written it, with no header cell over its row names."""
-    likely_decimal: str | None = None
+    likely_decimal: str | None = "."
+
+    @property
+    def line_word(self) -> str:
+        """What the program that shows the file calls a line."""
+        return "line" if self.is_text else "row"
 
     def place(self, row: int) -> str:
         """Where a row stands."""
@@ -56,9 +61,9 @@ class Grid:
         """A slice of the rows."""
         return replace(self, rows=self.rows[first:last], lines=self.lines[first:last])
 
-    def noting(self, note: str) -> "Grid":
-        """The same grid with one more note."""
-        return replace(self, notes=(*self.notes, note))
+    def noting(self, row: int, note: str) -> "Grid":
+        """The same grid with a note about a row."""
+        return replace(self, notes=(*self.notes, f"{self.place(row)}: {note}"))
 
 
 def batches(rows: Iterable[tuple[int, list[str]]]) -> Iterable[tuple[pa.Array, Lines]]:

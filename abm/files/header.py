@@ -11,6 +11,7 @@ Row = list[str]
 Known = Callable[[str], bool]
 
 _LONGEST_PREAMBLE = 30
+_UNIT = re.compile(r"(?i)[(\[].*[)\]]|%|(year|month|week|day|date|count|unit|case)s?")
 _NUMBER = re.compile(r"[+-]?\d[\d.,:/+-]*(?:[eE][+-]?\d+)?")
 
 
@@ -28,25 +29,34 @@ def find_start(rows: list[Row], known: Known, header: bool | None) -> Start:
     top = range(min(len(rows), _LONGEST_PREAMBLE))
     if header is not False:
         for index in top:
-            if names_columns(rows[index], rows[index + 1 :], known, min(2, usual)):
+            needed = min(2, usual - _is_over_row_names(rows[index], usual))
+            if names_columns(rows[index], rows, known, max(1, needed)):
                 return Start(index, is_header=True)
         for index in top:
             if _stands_out(rows[index], rows[index + 1 :], usual):
-                return Start(index, is_header=True)
+                return Start(index, is_header=True, certain=header or any(map(known, rows[index])))
             if _resembles(rows[index], rows[index + 1 :]) and not _is_title(rows[index], usual):
                 break
     first = next((index for index in top if not _is_title(rows[index], usual)), 0)
     if header is not None:
         return Start(first, header)
-    if rows[first] == ["", *map(str, range(len(rows[first]) - 1))]:  # pandas' default names
+    if _is_over_row_names(rows[first], usual) and _are_names(rows[first][1:]):
         return Start(first, is_header=True)
     return Start(first, is_header=False, certain=_resembles(rows[first], rows[first + 1 :]))
 
 
-def names_columns(row: Row, below: list[Row], known: Known, needed: int = 2) -> bool:
+def names_columns(row: Row, others: list[Row], known: Known, needed: int = 2) -> bool:
     """Whether enough cells are known names. "v1, v2" above "v2, v3" are people all the same."""
     names = [cell for cell in row if cell and known(cell)]
-    return len(names) >= needed and not set(map(_shape, names)) <= _shapes(below, but=row)
+    return len(names) >= needed and not set(map(_shape, names)) <= _shapes(others, but=row)
+
+
+def gives_units(row: Row, below: list[Row]) -> bool:
+    """Whether it holds only dashes, or words such as "days" and "(kg)" above numbers."""
+    words = {at: cell for at, cell in enumerate(row) if cell.lower() not in MISSING}
+    return (bool(words) or "-" in row) and all(
+        _UNIT.fullmatch(cell) and _is_regular(_column(below, at)) for at, cell in words.items()
+    )
 
 
 def filled(row: Row) -> int:
@@ -54,8 +64,22 @@ def filled(row: Row) -> int:
     return sum(map(bool, row))
 
 
+def _is_over_row_names(row: Row, usual: int) -> bool:
+    """Whether only its first cell is empty, as R and pandas leave it in a header."""
+    return not row[0] and all(row[1:]) and len(row) == usual
+
+
+def _are_names(cells: Row) -> bool:
+    """Words, or the numbering that stands in for names."""
+    numberings = ([str(first + at) for at in range(len(cells))] for first in (0, 1))
+    return len(cells) > 1 and (cells in numberings or "9" not in map(_shape, cells))
+
+
 def _is_title(row: Row, usual: int) -> bool:
-    return filled(row) < min(2, usual) or next(filter(None, row), "").endswith(":")
+    """A lone cell, or a caption such as "Exported:". A number beside a gap is a faulty row."""
+    first = next(filter(None, row), "")
+    is_faulty = len(row) > 1 and _shape(first) == "9"
+    return (filled(row) < min(2, usual) and not is_faulty) or first.endswith(":")
 
 
 def _stands_out(row: Row, below: list[Row], usual: int) -> bool:
@@ -65,9 +89,13 @@ def _stands_out(row: Row, below: list[Row], usual: int) -> bool:
     if _resembles(row, below):
         return False
     return any(
-        cell.lower() not in MISSING and _is_regular([each[at] for each in below if each[at:]])
+        cell.lower() not in MISSING and _is_regular(_column(below, at))
         for at, cell in enumerate(row[:_LONGEST_PREAMBLE])
     )
+
+
+def _column(rows: list[Row], position: int) -> Row:
+    return [row[position] for row in rows if position < len(row)]
 
 
 def _is_regular(cells: Row) -> bool:
@@ -78,8 +106,9 @@ def _is_regular(cells: Row) -> bool:
 
 
 def _resembles(row: Row, below: list[Row]) -> bool:
-    """Whether it holds a number, or a cell that is like one further down."""
-    return not set(map(_shape, filter(None, row))).isdisjoint({"9", *_shapes(below, but=row)})
+    """Whether a cell starts with a number, or is like one further down."""
+    shapes = {_shape(cell) for cell in row if cell}
+    return any(shape[0] == "9" for shape in shapes) or bool(shapes & _shapes(below, but=row))
 
 
 def _shapes(rows: list[Row], *, but: Row) -> set[str]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from abm import limits
 from abm.errors import InputError
-from abm.files.column import Column, as_mask
+from abm.files.column import MISSING, Column, as_mask
 from abm.files.dialect import quoted
 
 Positions = NDArray[np.int32]
@@ -54,16 +54,26 @@ def check_people(name: str, count: int) -> None:
         raise InputError(f"{name}: has more than the limit of {limits.PEOPLE_ON_A_GRAPH:,} people.")
 
 
-def lookalike_notes(labels: pa.Array, name: str) -> list[str]:
+def label_notes(labels: pa.Array, name: str) -> list[str]:
     """Labels are kept as typed, which is worth saying where that may not be what was meant."""
-    notes = []
-    if pc.index(labels, "NA").as_py() >= 0:
-        notes.append(f"{name}: 'NA' is read as a person's name, not as a missing value.")
+    gaps = labels.filter(pc.is_in(pc.ascii_lower(labels), pa.array(MISSING)))[:1].to_pylist()
+    notes = [f"{name}: {quoted(gap)} is read as a person, not as a missing value." for gap in gaps]
     numeric = labels.filter(pc.match_substring_regex(labels, _NUMBER))
-    for alike, values in ((numeric, numeric.cast(pa.float64())), (labels, pc.utf8_lower(labels))):
-        counts = pc.value_counts(values)
-        shared = counts.field("values").filter(pc.greater(counts.field("counts"), 1))
-        if len(shared):
-            first, second = map(quoted, alike.filter(pc.equal(values, shared[0]))[:2].to_pylist())
-            notes.append(f"{name}: labels stay as typed, so {first} and {second} are two people.")
+    if pair := _alike(numeric, numeric.cast(pa.float64())) or lookalikes(labels):
+        notes.append(f"{name}: labels stay as typed, so {pair} are two people.")
     return notes
+
+
+def lookalikes(names: pa.Array) -> str | None:
+    """Two names that differ only in letter case, width or a final stop, if there are any."""
+    if not pc.all(pc.string_is_ascii(names)).as_py():
+        return _alike(names, pc.utf8_rtrim(pc.utf8_lower(pc.utf8_normalize(names, "NFKC")), "."))
+    return _alike(names, pc.ascii_rtrim(pc.ascii_lower(names), "."))
+
+
+def _alike(names: pa.Array, keys: pa.Array) -> str | None:
+    counts = pc.value_counts(keys)
+    shared = counts.field("values").filter(pc.greater(counts.field("counts"), 1))
+    if not len(shared):
+        return None
+    return " and ".join(map(quoted, names.filter(pc.equal(keys, shared[0]))[:2].to_pylist()))

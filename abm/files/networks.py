@@ -6,11 +6,19 @@ import numpy as np
 
 from abm.errors import InputError
 from abm.files import roles
-from abm.files.assembly import Reading, Source, add_people, assemble, dialect_of, listed_people
+from abm.files.assembly import (
+    Reading,
+    Source,
+    add_people,
+    assemble,
+    assemble_pairs,
+    dialect_of,
+    listed_people,
+)
 from abm.files.column import Column
 from abm.files.dialect import AmbiguityError
 from abm.files.formats import GraphFile, parse_graph
-from abm.files.labels import lookalike_notes, number_people
+from abm.files.labels import label_notes, number_people
 from abm.files.people import People, Traits
 from abm.files.table import Table
 from abm.files.tables import parse_table, read_content
@@ -29,9 +37,7 @@ def examine_network(options: FileNetwork) -> Reading:
     try:
         return assemble(source, options)
     except AmbiguityError as doubt:
-        facts = {key: fact for key, fact in source.facts.items() if key not in source.columns}
-        pairs_only = replace(source, columns={}, facts=facts, question=None)
-        return replace(assemble(pairs_only, FileNetwork()), question=str(doubt))
+        return assemble_pairs(source, str(doubt))
 
 
 def _read_source(options: FileNetwork) -> Source:
@@ -74,7 +80,7 @@ def _source(
         traits=Traits(len(labels)),
         is_graph=nodes is not None,
         facts=facts,
-        notes=[*edges.notes, *lookalike_notes(labels, edges.name)],
+        notes=[*edges.notes, *label_notes(labels, edges.name)],
     )
     if nodes:
         source.traits.take(nodes.traits, numbered[2], strict=False)

@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 
 from abm import limits
 from abm.errors import InputError
-from abm.files.column import as_cells
+from abm.files.column import tidied
 from abm.files.dialect import Dialect, quoted
 from abm.files.grid import check_rows
 from abm.files.table import Table
@@ -55,7 +55,9 @@ def _faults_named(name: str) -> Iterator[None]:
 def _as_text(name: str, values: pa.ChunkedArray) -> pa.ChunkedArray:
     if pa.types.is_dictionary(values.type):
         check_size(name, sum(map(_spelt_out_bytes, values.chunks)), limits.UNPACKED_BYTES)
-        parts = [_tidied(each.dictionary).take(each.indices) for each in values.chunks]
+        parts = [
+            tidied(each.dictionary.cast(pa.string())).take(each.indices) for each in values.chunks
+        ]
         return pa.chunked_array(parts, pa.string()).fill_null("")
     if pa.types.is_timestamp(values.type):
         values = values.cast(pa.timestamp(values.type.unit))  # in UTC
@@ -65,10 +67,3 @@ def _as_text(name: str, values: pa.ChunkedArray) -> pa.ChunkedArray:
 def _spelt_out_bytes(values: pa.DictionaryArray) -> int:
     lengths = pc.binary_length(values.dictionary.cast(pa.string()))
     return pc.sum(lengths.take(values.indices)).as_py() or 0
-
-
-def _tidied(words: pa.Array) -> pa.Array:
-    words = words.cast(pa.string())
-    if pc.all(pc.string_is_ascii(words)).as_py():
-        return pc.ascii_trim_whitespace(words)
-    return as_cells(words.to_pylist()).combine_chunks()

@@ -50,8 +50,8 @@ def read_weights(column: Column, *, default: float | None) -> NDArray[np.float64
         cells = pc.replace_substring(pc.ascii_lower(column.cells), "true", "1")
         column = replace(column, cells=pc.replace_substring(cells, "false", "0"))
     weights = column.numbers()
-    if default is None:
-        column.refuse(np.isnan(weights), "is no weight. Write 1 for a usual one, or 0 for none.")
+    gaps = np.isnan(weights) if default is None else np.isnan(weights) & ~column.empty()
+    column.refuse(gaps, "is no weight. Write 1 for a usual one, or 0 for none.")
     column.refuse(weights < 0, "is negative, and a weight cannot be.")
     column.refuse(weights > limits.RATE, f"is above the limit of {limits.RATE:,.0f} for a weight.")
     return np.nan_to_num(weights, nan=default or 0, copy=False)

@@ -68,7 +68,7 @@ class Traits:
         self.levels = dict(sorted(pairs))
 
     def _take_group(self, column: Column, who: NDArray[np.int32]) -> None:
-        codes, names = categories(column)
+        codes, names = categories(column.blanked(column.matches("^(nan|NaN)$")))
         if names:
             self.group_of, self.group_names = np.full(self.size, -1, np.int16), names
             self.group_of[who] = codes

@@ -27,6 +27,10 @@ _PAIRS = (
     ("case", "contact"),
     ("person", "partner"),
     ("id", "partner"),
+    ("ego", "partner"),
+    ("woman", "man"),
+    ("female", "male"),
+    ("source", "destination"),
     *((stem + first, stem + second) for stem in _STEMS for first, second in ("12", "ab")),
 )
 # For each role, the surer names come first.
@@ -74,7 +78,8 @@ def find_roles(table: Table, options: FileNetwork) -> Roles:
     taken = {role: at for role, at in positions.items() if role in ("source", "target")}
     positions = attribute_roles(table, options, _named_pair(table) | taken)
     if {"source", "target"} <= positions.keys():
-        return Roles(positions, notes=unused_notes(table, positions, options))
+        notes = unused_notes(table, positions, options)
+        return Roles(positions, _split_date(table, positions, options), notes)
     return _by_position(table, positions, options)
 
 
@@ -98,7 +103,8 @@ def attribute_roles(table: Table, options: FileNetwork, pair: dict[str, int]) ->
 
 def unused_notes(table: Table, positions: dict[str, int], options: FileNetwork) -> tuple[str, ...]:
     """A note of the columns that play no part, so that none is ignored in silence."""
-    unused = [name for at, name in enumerate(table.names) if name and at not in positions.values()]
+    positions_left = set(range(_has_row_names(table), len(table.names))) - {*positions.values()}
+    unused = [table.title(at) for at in sorted(positions_left)]
     if not unused or options.columns is not None:
         return ()
     listed = ", ".join(map(quoted, unused[:8])) + (", ..." if len(unused) > 8 else "")
@@ -183,6 +189,21 @@ def _by_position(table: Table, positions: dict[str, int], options: FileNetwork) 
             roles = ["time"] if len(spare) == 1 else ["start", "end"]
             return Roles(positions | dict(zip(roles, spare, strict=True)))
     return Roles(positions, _question(table, spare) if spare else None)
+
+
+def _split_date(table: Table, positions: dict[str, int], options: FileNetwork) -> str | None:
+    """A day, a month and a year, each in its own column, are not three ways to give the time."""
+    parts = [name for name in table.names if name.casefold() in ("day", "month", "year")]
+    if (
+        len(parts) < 2
+        or options.columns
+        or not any(table.names[at] in parts for at in positions.values())
+    ):
+        return None
+    return (
+        f"{table.name}: the time is split over {', '.join(map(quoted, parts))}. Join them in one "
+        f'column of dates, or choose one with network.columns = {{ time = "{parts[0]}" }}.'
+    )
 
 
 def _question(table: Table, spare: list[int]) -> str:

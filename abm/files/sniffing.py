@@ -18,7 +18,7 @@ _SPACED_COMMENT = r"^\s*[#%]+(\s|$)"
 # A spreadsheet's #N/A is a fault to report, not a comment to skip.
 _ANY_COMMENT = r"^\s*(%|#($|[^A-Z]|[A-Z]+($|[^A-Z/!?])))"
 _NO_COMMENT = r"^\x00"
-_HASH_LABEL = re.compile(r"""^[^#%\s].*[,;|\t]\s*"?#\w|^#\w+[\s,;|]+#\w""")
+_HASH_LABEL = re.compile(r"""^[^#%\s].*[,;|\t] *+"?#\w|^#\w+[\s,;|]+#\w""")
 _BARE_NUMBERS = re.compile(r"\s*-?[\d.]+(\s+-?[\d.]+)+\s*")
 _DECIMAL_COMMA_AFTER_BLANKS = re.compile(r"\s*([^\s,]+\s+){2,}-?\d+,\d+(\s|$)")
 
@@ -35,6 +35,7 @@ def comment_pattern(lines: list[str], *, allowed: bool) -> str:
 
 def find_delimiter(lines: list[str], *, one_column_will_do: bool) -> str:
     """The character that splits the most lines, the rarer in names and numbers on a tie."""
+    lines = [line.partition(" # ")[0] for line in lines]
     split = {mark: _lines_split(lines, mark) for mark in "\t;|,"}
     best = max(split, key=split.__getitem__)
     if _only_blanks_make_sense(lines, best):
@@ -50,16 +51,19 @@ def split_line(line: str, delimiter: str) -> list[str]:
     """The cells of one line, read leniently."""
     if delimiter == BLANKS:
         line = line.replace("\t", " ").strip()
-    cells = csv.reader([line[: csv.field_size_limit()]], delimiter=delimiter, skipinitialspace=True)
+    cells = csv.reader([line], delimiter=delimiter, skipinitialspace=True)
     return [cell.strip() for cell in next(cells)]
 
 
 def likely_decimal(lines: list[str], delimiter: str) -> str | None:
     """Spreadsheets write semicolons between cells where the comma is the decimal mark."""
     if delimiter != ";":
-        return None
-    cells = (cell for line in lines for cell in split_line(line, delimiter))
-    return "," if any(re.fullmatch(r"-?[\d. ]+,\d+", cell) for cell in cells) else None
+        return "."
+    cells = [cell for line in lines for cell in split_line(line, delimiter)]
+    for mark, proof in ((",", r"-?[\d. ]+,\d+"), (".", r"-?(0\.\d+|\d+\.(\d\d?|\d{4,}))")):
+        if any(re.fullmatch(proof, cell) for cell in cells):
+            return mark
+    return None
 
 
 def _lines_split(lines: list[str], delimiter: str) -> int:
@@ -70,7 +74,9 @@ def _only_blanks_make_sense(lines: list[str], rival: str) -> bool:
     """As in "1 2<tab>5" and "a b 0,5"."""
     rows = lines[1:] or lines
     if rival == "\t":
-        spaced = any(re.search(r"\d +-?\d", line) for line in rows)
+        spaced = any(
+            re.search(r"\d +-?\d", line) for line in lines if _BARE_NUMBERS.fullmatch(line)
+        )
         return spaced and all(map(_BARE_NUMBERS.fullmatch, rows))
     with_commas = [line for line in lines if "," in line]
     return rival == "," and all(map(_DECIMAL_COMMA_AFTER_BLANKS.match, with_commas))

@@ -1,5 +1,6 @@
 """A table of text that knows where each of its rows came from."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -24,7 +25,7 @@ class Table:
     place: Callable[[int], str]
     """Where a row stands, such as "edges.csv, line 12"."""
     dialect: Dialect = field(default_factory=Dialect)
-    likely_decimal: str | None = None
+    likely_decimal: str | None = "."
     facts: dict[str, str] = field(default_factory=dict)
     """How the file was understood."""
     notes: tuple[str, ...] = ()
@@ -38,8 +39,8 @@ class Table:
         return self.names[position] or f"column {position + 1}"
 
     def position(self, name: str) -> int:
-        """Where the column of this name stands, in any letter case."""
-        for spelling in (str, str.casefold):
+        """Where the column of this name stands, in any letter case and punctuation."""
+        for spelling in (str, str.casefold, _words):
             found = [at for at, each in enumerate(self.names) if spelling(each) == spelling(name)]
             if len(found) > 1:
                 raise InputError(f"{self.name}: more than one column is called {quoted(name)}.")
@@ -58,3 +59,7 @@ class Table:
         positions = range(len(self.names))
         columns = [self.cells(at) for at in positions]
         return pa.table(columns, names=[self.title(at) for at in positions]).to_pandas()
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", name.casefold()) or [name]

@@ -21,6 +21,8 @@ _WESTERN = "Windows-1252"
 _SAMPLE_BYTES = 1 << 16
 _XML_ENCODING = re.compile(rb"<\?xml[^>]*encoding=[\"'](?!(?i:utf))([\w-]+)")
 _BINARY = re.compile("[\x00-\x08\x0e-\x19]")
+# The second byte of a Japanese letter may be an ASCII one.
+_HIGH_BYTES = re.compile("(?:[\udc81-\udc9f][@-~]|[^\x00-\x7f])+")
 _CODE_FENCE = re.compile(r"\s*```\w*(?=\n)")
 
 
@@ -64,12 +66,14 @@ def _decode(data: bytes, name: str, dialect: Dialect) -> Decoded:
         return Decoded(data.decode("utf-8"), "UTF-8")
     except UnicodeDecodeError as error:
         place = _place(data, name, error)
+        line_start = data.rfind(b"\n", 0, error.start) + 1
     if dialect.encoding:
         return _decode_as(data, name, dialect.encoding)
     if declared := _XML_ENCODING.match(data):
         return _decode_as(data, name, declared[1].decode())
     advice = dialect.advice("encoding", '"cp1251", "gbk" or the like', "Save it as UTF-8.")
-    if not (_looks_western(data) or _BINARY.search(data[:_SAMPLE_BYTES].decode("latin-1"))):
+    is_binary = _BINARY.search(data[:_SAMPLE_BYTES].decode("latin-1"))
+    if not (is_binary or _looks_western(data[line_start : line_start + _SAMPLE_BYTES])):
         raise InputError(f"{place}: the encoding is neither UTF-8 nor {_WESTERN}. {advice}")
     note = f"{place}: not UTF-8, so read as {_WESTERN}. Do accents look wrong? {advice}"
     return Decoded(data.decode("utf-8", errors=__name__), _WESTERN, (note,))
@@ -102,8 +106,8 @@ def _place(data: bytes, name: str, error: UnicodeDecodeError) -> str:
 
 def _looks_western(data: bytes) -> bool:
     """Accents stand singly among Latin letters, where other scripts make runs of high bytes."""
-    sample = re.sub(rb"#.*", b"", data[:_SAMPLE_BYTES]).decode("utf-8", errors="surrogateescape")
-    runs = [len(run) for run in re.findall("[^\x00-\x7f]+", sample) if not run.isprintable()]
+    sample = re.sub(rb"#.*", b"", data).decode("utf-8", errors="surrogateescape")
+    runs = [len(run) for run in _HIGH_BYTES.findall(sample) if not run.isprintable()]
     return 2 * sum(length for length in runs if length > 2) <= sum(runs)
 
 

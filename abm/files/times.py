@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from abm import limits
 from abm.errors import InputError
 from abm.files.column import Column, as_cells
 from abm.files.dates import read_dates
@@ -77,12 +78,16 @@ def read_times(
             )
         first.refuse(np.isnan(start), "is no time. Write -inf for one that began before the data.")
     if "duration" in columns:
-        end = start + _durations(columns["duration"], options, unit, dated)
+        lengths = _durations(columns["duration"], options, unit, dated)
+        end = np.where(np.isfinite(start), start, np.nan) + lengths
     if "end" in given:
         given["end"].refuse(end < start, "is before its start.")
     origin = _origin(start, end, options, dated, name)
     facts = {"times": "dates" if dated else unit, "origin": _shown(origin, dated)}
     start, end = ((each - origin) / _IN_A_YEAR[unit] for each in (start, end))
+    far = np.isfinite(start) & (np.abs(start) > limits.YEARS)
+    cause = f"is over {limits.YEARS:,} years from time 0. Check network.time_unit and origin."
+    next(iter(given.values())).refuse(far, cause)
     lone_start = given.keys() == {"start"} and "duration" not in columns
     return _completed(Times(start, end, facts, []), options, name, "time" in given, lone_start)
 

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import zlib
 from pathlib import Path
 
@@ -12,13 +13,12 @@ _BEST_GZIP_RATIO = 1032
 _BLOCK_BYTES = 1 << 20
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook. Save it as plain .xlsx",
-    b"BZh91AY": "packed with bzip2. Unpack it, or pack it with gzip",
+    rb"BZh\d1AY&SY": "packed with bzip2. Unpack it, or pack it with gzip",
     b"\xfd7zXZ": "packed with xz. Unpack it, or pack it with gzip",
-    b"\x28\xb5\x2f\xfd": "packed with zstd. Unpack it, or pack it with gzip",
-    b"RDX": "R's own format. Save a table with write.csv",
-    b"X\n\x00\x00": "R's own format. Save a table with write.csv",
-    b"\x80\x04\x95": "a Python pickle, which is unsafe to open. Save it as CSV or GraphML",
-    b"\x80\x05\x95": "a Python pickle, which is unsafe to open. Save it as CSV or GraphML",
+    rb"\x28\xb5\x2f\xfd": "packed with zstd. Unpack it, or pack it with gzip",
+    rb"(RDX\d\n)?X\n\x00\x00": "R's own format. Save a table with write.csv",
+    rb"\x80[\x04\x05]\x95": "a Python pickle, which is unsafe to open. Save it as CSV or GraphML",
+    b"version https://git-lfs": "a Git LFS pointer. Fetch the file itself with git lfs pull",
     b"%PDF-": "a PDF document. Save the table as CSV",
 }
 
@@ -28,6 +28,8 @@ def read_bytes(path: Path, *, limit_bytes: int) -> bytes:
     try:
         check_size(path, path.stat().st_size, limit_bytes)
         data = _read_up_to(path, limit_bytes)
+    except InputError:
+        raise
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file.") from None
     except (OSError, ValueError) as error:
@@ -36,7 +38,7 @@ def read_bytes(path: Path, *, limit_bytes: int) -> bytes:
     if data.startswith(_GZIP):
         data = _gunzip(path, data, limit_bytes)
     for mark, what in _NOT_READ.items():
-        if data.startswith(mark) and (mark != b"RDX" or data[4:7] == b"\nX\n"):
+        if re.match(mark, data):
             raise InputError(f"{path}: this is {what}.")
     return data
 
@@ -53,8 +55,7 @@ def _read_up_to(path: Path, limit_bytes: int) -> bytes:
     with path.open("rb") as file:
         while block := file.read(_BLOCK_BYTES):
             content.write(block)
-            if content.tell() > limit_bytes:
-                raise OSError(f"larger than the limit of {limit_bytes:,} bytes")
+            check_size(path, content.tell(), limit_bytes)
     return content.getvalue()
 
 

@@ -16,7 +16,7 @@ from abm.errors import InputError, suggest
 from abm.files.column import as_text
 from abm.files.dialect import Dialect, quoted
 from abm.files.grid import SAMPLE_ROWS, Grid, batches, joined
-from abm.files.header import Known, filled, names_columns
+from abm.files.header import Known, filled
 from abm.files.unpacking import check_size
 
 _EXCEL_ROWS = 1 << 20
@@ -34,7 +34,7 @@ def read_workbook(data: bytes, name: str, dialect: Dialect, known: Known) -> Gri
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
         raise InputError(f"{name}: the workbook is damaged ({quoted(error)}).") from None
-    return replace(grid, line_word="row", facts={"format": "xlsx", "sheet": sheet.title})
+    return replace(grid, is_text=False, facts={"format": "xlsx", "sheet": sheet.title})
 
 
 def _check_archive(data: bytes, name: str) -> None:
@@ -53,7 +53,12 @@ def _check_archive(data: bytes, name: str) -> None:
 def _choose(sheets: list[Any], name: str, dialect: Dialect, known: Known) -> Any:
     by_title = {sheet.title: sheet for sheet in sheets}
     if dialect.sheet is not None:
-        found = {**dict(enumerate(sheets, 1)), **by_title}.get(dialect.sheet)
+        found = (
+            dict(enumerate(sheets, 1)).get(dialect.sheet)
+            if isinstance(dialect.sheet, int)
+            else None
+        )
+        found = found or by_title.get(str(dialect.sheet))
         if found is None:
             wanted = str(dialect.sheet)
             raise InputError(f"{name}: has no sheet {quoted(wanted)}. {suggest(wanted, by_title)}")
@@ -67,16 +72,12 @@ def _choose(sheets: list[Any], name: str, dialect: Dialect, known: Known) -> Any
     return by_title[best[0]]
 
 
-def _fit(sheet: Any, name: str, known: Known) -> tuple[bool, ...]:
+def _fit(sheet: Any, name: str, known: Known) -> tuple[int, ...]:
     """How like the table wanted a sheet is, the strongest sign first."""
     rows = [row for _, row in islice(_rows(sheet, name), SAMPLE_ROWS) if any(row)]
-    named = any(names_columns(row, [], known) for row in rows)
-    return (
-        named,
-        sum(filled(row) > 1 for row in rows) > 1,
-        bool(rows),
-        sheet.sheet_state == "visible",
-    )
+    names = max((sum(map(known, row)) for row in rows), default=0)
+    is_table = sum(filled(row) > 1 for row in rows) > 1
+    return min(names, 2), is_table, bool(rows), sheet.sheet_state == "visible"
 
 
 def _rows(sheet: Any, name: str) -> Iterator[tuple[int, list[str]]]:

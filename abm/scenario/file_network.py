@@ -1,6 +1,7 @@
 """The keys that say how to read a user's network."""
 
 import datetime
+import re
 from typing import Annotated, Any, Literal, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -14,6 +15,16 @@ SKIP = "skip"
 
 Role = Literal["source", "target", "weight", "time", "start", "end", "duration", "type"]
 TimeUnit = Literal["years", "months", "weeks", "days", "hours", "minutes", "seconds"]
+
+
+def _as_list(columns: Any) -> Any:
+    """Accept source,target,time: a shell strips the quotes from a list."""
+    if isinstance(columns, str):
+        columns = re.findall(r"\w+", columns)
+    names = list(columns.values()) if isinstance(columns, dict) else columns
+    if not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
+        raise ValueError('must be a list such as ["source", "target", "time"], or a table of names')
+    return columns if isinstance(columns, dict) else [role.lower() for role in columns]
 
 
 def _name_roles(columns: list[str] | dict[str, str]) -> list[str] | dict[str, str]:
@@ -38,10 +49,19 @@ def _name_a_codec(encoding: str) -> str:
     return encoding
 
 
+def _be_one_mark(delimiter: str) -> str:
+    if not re.fullmatch(r'[^"\r\n\w\x00]', delimiter):
+        raise ValueError('must be one character that is no letter or quote, such as ";" or "\\t"')
+    return delimiter
+
+
 def _date_as_text(value: Any) -> Any:
     return value.isoformat() if isinstance(value, datetime.date) else value
 
 
+Columns = Annotated[
+    list[str] | dict[str, str], BeforeValidator(_as_list), AfterValidator(_name_roles)
+]
 Sheet = str | Annotated[int, Field(ge=1)]
 
 
@@ -53,7 +73,7 @@ class FileNetwork(Section):
     """The file, relative to the scenario file. From Python, `graph=` may stand in for it."""
     people: str | None = None
     """A table of people: id, and any of state, level and group."""
-    columns: Annotated[list[str] | dict[str, str], AfterValidator(_name_roles)] | None = None
+    columns: Columns | None = None
     """What the columns hold, where their names do not say: source, target, weight, time, start,
     end, duration, type or skip. A list goes by position, and a table such as
     `{ weight = "acts" }` by name."""
@@ -67,7 +87,7 @@ class FileNetwork(Section):
     """Whether 01/02/2020 is in February. Needed only if no date in the file shows it."""
     header: bool | None = None
     """Whether the first row names the columns. By default, found from the file."""
-    delimiter: Annotated[str, Field(pattern=r'^[^"\r\n\w]$')] | None = None
+    delimiter: Annotated[str, AfterValidator(_be_one_mark)] | None = None
     """The character between cells, where " " is any run of blanks. By default, found from the
     file."""
     decimal: Literal[".", ","] | None = None

@@ -6,6 +6,7 @@ know no line numbers. These read only what a contact network needs, and leave it
 
 import re
 
+from abm.errors import InputError
 from abm.files.formats.gml import read_gml
 from abm.files.formats.graph_file import GraphFile
 from abm.files.formats.pajek import read_pajek
@@ -20,6 +21,11 @@ _OPENINGS = (
     (read_pajek, r"(?i)(\s*+[%#].*\n)*+\s*\*(network|vertices)\b"),
     (read_gml, r"""(\s*+(#.*\n|(?!graph\b)[A-Za-z]\w*+[ \t]+("[^"]*"|[\d.]+)))*+\s*graph\s*\["""),
 )
+_NOT_READ = {
+    "JSON": r'\s*(\[\s*)?\{\s*"[^"]*"\s*:|\s*\[\s*\[',
+    "Graphviz's DOT": r'\s*(strict\s+)?(di)?graph\s*+(\w+|"[^"]*")?\s*\{',
+    "UCINET's DL": r"(?i)\s*dl[\s,]+(n|nr|nm|format)\s*=",
+}
 
 
 def parse_graph(decoded: Decoded, name: str) -> GraphFile | None:
@@ -30,4 +36,7 @@ def parse_graph(decoded: Decoded, name: str) -> GraphFile | None:
             graph.encoding = decoded.encoding
             graph.notes += decoded.notes
             return graph
+    for what, opening in _NOT_READ.items():
+        if re.match(opening, decoded.text[:_SAMPLE_CHARACTERS]):
+            raise InputError(f"{name}: this is {what}. Save it as a table of pairs, or as GraphML.")
     return None

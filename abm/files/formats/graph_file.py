@@ -3,11 +3,12 @@
 from array import array
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from abm.errors import InputError
-from abm.files.column import Column, Mask, as_cells, as_mask
+from abm.files.column import Column, Mask, as_mask, tidied
 from abm.files.grid import check_rows
 from abm.files.labels import check_people
 from abm.files.people import TRAITS, People
@@ -41,6 +42,14 @@ class Records:
         if len(self._pending) == _BATCH:
             self._store()
 
+    def extend(self, columns: dict[str, pa.Array], line: int) -> None:
+        """Add many that one line declares."""
+        self._store()
+        size = len(next(iter(columns.values())))
+        self._keys |= dict.fromkeys(columns)
+        self._batches.append((size, columns))
+        self._lines += array("q", [line]) * size
+
     def table(self) -> Table:
         """All of them."""
         self._store()
@@ -63,9 +72,7 @@ class Records:
         if len(self._keys) > _MOST_ATTRIBUTES:
             raise InputError(f"{self.name}: has more than {_MOST_ATTRIBUTES:,} attributes.")
         columns = {
-            key: pc.utf8_trim_whitespace(
-                pa.array([record.get(key) for record in self._pending], pa.string())
-            )
+            key: tidied(pa.array([record.get(key) for record in self._pending], pa.string()))
             for key in keys
         }
         self._batches.append((len(self._pending), columns))
@@ -88,12 +95,17 @@ class GraphFile:
         self.nodes = Records(self.name, "id")
         self.edges = Records(self.name, "source", "target")
 
+    def note(self, sentence: str) -> None:
+        """Tell the user something about the file, once."""
+        if (note := f"{self.name}: {sentence}") not in self.notes:
+            self.notes.append(note)
+
     def tables(self, options: FileNetwork) -> tuple[Table, People]:
         """The edges and the nodes, with people called by their labels."""
         edges, nodes = self.edges.table(), self.nodes.table()
         check_people(self.name, len(nodes) or min(len(edges), 1))
         if isinstance(options.columns, list):
-            self.notes.append(f"{self.name}: a list in network.columns is for tables only.")
+            self.note("network.columns is a list, which only a table can use.")
         ids = nodes.column(0)
         ids.refuse(ids.empty(), "is no id for a node.")
         labels = self._labels(nodes, options.labels)
@@ -120,16 +132,15 @@ class GraphFile:
         for key in ("label", "name"):
             if key in nodes.names:
                 labels = nodes.column(key)
-                labels = replace(labels, cells=as_cells(labels.texts()))
                 if not (labels.empty().any() or _repeats(labels).any()):
                     return labels
-                self.notes.append(f"{self.name}: not every node has a {key} of its own: not used.")
+                self.note(f"not every node has a {key} of its own, so it does not name people.")
         return ids
 
 
 def _repeats(column: Column) -> Mask:
     first = pc.index_in(column.cells, column.cells.combine_chunks())
-    return as_mask(pc.not_equal(first, pa.array(range(len(column)))))
+    return as_mask(pc.not_equal(first, np.arange(len(column))))
 
 
 def _relabelled(ends: Column, ids: Column, labels: Column) -> pa.ChunkedArray:

@@ -5,6 +5,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NoReturn
 
+import numpy as np
+import pyarrow as pa
+
 from abm.errors import InputError
 from abm.files.dialect import quoted
 from abm.files.formats.graph_file import GraphFile, Record
@@ -62,9 +65,12 @@ class _Reader:
 
     def finished(self) -> GraphFile:
         """The graph, with the vertices that were counted but not listed."""
-        for vertex in map(str, range(1, self.size + 1)):
-            record, line = self.vertices.get(vertex, ({}, 1))
+        unlisted = np.ones(self.size, np.bool_)
+        for vertex, (record, line) in self.vertices.items():
             self.graph.nodes.add({"id": vertex, "label": vertex, **record}, line)
+            unlisted[int(vertex) - 1] = False
+        numbers = pa.array(np.flatnonzero(unlisted) + 1).cast(pa.string())
+        self.graph.nodes.extend({"id": numbers, "label": numbers}, line=1)
         return self.graph
 
     def _start_section(self, words: list[str]) -> None:

@@ -1,5 +1,6 @@
 """GraphML and GEXF, read as a stream."""
 
+import re
 from typing import NoReturn
 from xml.parsers import expat
 
@@ -114,17 +115,23 @@ class _Document:
     def _own(self, tag: str, attributes: Record) -> Record:
         """What a node's or an edge's own tag says."""
         if tag == "node":
+            if _times(attributes):
+                self.graph.note("the times of nodes are not used, only those of edges.")
             return {key: attributes[key] for key in ("id", "label") if key in attributes}
         if attributes.get("directed") == "true" or attributes.get("type") == "directed":
             self.graph.directed = True
-        kept = ("source", "target", "weight", "kind")
-        return {key: attributes[key] for key in kept if key in attributes} | _times(attributes)
+        if "timestamps" in attributes or "intervals" in attributes:
+            self.spells += _listed_spells(attributes)
+        kept = ("source", "target", "weight", "kind", "type")
+        record = {key: attributes[key] for key in kept if key in attributes}
+        if record.get("type") in ("directed", "undirected", "mutual"):
+            del record["type"]
+        return record | _times(attributes)
 
     def _set(self, owner: str, key: str, attributes: Record) -> None:
         title, record = self._title(owner, key), self.open[-1][0]
         if title in record and _times(attributes):
-            note = f"{self.name}: {quoted(title)} changes over time; its first value is used."
-            self.graph.notes += [note] if note not in self.graph.notes else []
+            self.graph.note(f"{quoted(title)} changes over time; its first value is used.")
         else:
             record[title] = attributes.get("value", "")
 
@@ -153,6 +160,13 @@ class _Document:
 
 def _times(attributes: Record) -> Record:
     return {role: attributes[key] for key, role in _GEXF_TIMES.items() if attributes.get(key)}
+
+
+def _listed_spells(attributes: Record) -> list[Record]:
+    """GEXF 1.3 may list them in the tag: timestamps="<[1, 2]>" or intervals="<[1, 2]; [3, 4]>"."""
+    moments = re.findall(r"[^\s<>\[\],]+", attributes.get("timestamps", ""))
+    spans = re.findall(r"[\[(]([^,\[(]*),([^\])\[(]*)", attributes.get("intervals", ""))
+    return [{"time": time} for time in moments] + [{"start": a, "end": b} for a, b in spans]
 
 
 def _during(edge: Record, spell: Record) -> Record:

@@ -1,0 +1,97 @@
+"""Does reading a network take time and memory in proportion to its size?
+
+    python benchmarks/reading.py [--rows 1000000 10000000] [--forms static timed ...]
+
+Each file is read in a new process. Time is that process's CPU time, and memory is how far the
+reading raised its peak. With ten times the rows, a ratio near 10 is proportional.
+"""
+
+import argparse
+import resource
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+import pyarrow.parquet
+
+from abm.files.networks import read_network
+from abm.scenario.file_network import FileNetwork
+
+ROWS_A_PERSON = 5
+DAYS = 3650
+FORMS = ("static", "timed", "parquet")
+# getrusage counts in bytes on macOS, and in kilobytes elsewhere.
+PEAK_UNIT_BYTES = 1 if sys.platform == "darwin" else 1024
+
+
+def write_network(path: Path, form: str, rows: int) -> None:
+    """Random pairs: bare numbers if static, or else quoted labels with dates and weights."""
+    rng = np.random.default_rng(0)
+    source, target = rng.integers(rows // ROWS_A_PERSON, size=(2, rows))
+    if form == "static":
+        pyarrow.csv.write_csv(pa.table({"source": source, "target": target}), path)
+        return
+    start = np.datetime64("2010-01-01") + rng.integers(DAYS, size=rows)
+    table = pa.table(
+        {
+            "source": pa.array(source).cast(pa.string()),
+            "target": pa.array(target).cast(pa.string()),
+            "start": start,
+            "end": start + rng.integers(1, DAYS, size=rows),
+            "weight": rng.integers(1, 100, size=rows) / 10,
+        }
+    )
+    write = pyarrow.parquet.write_table if form == "parquet" else pyarrow.csv.write_csv
+    write(table, path)
+
+
+def measure(path: Path) -> dict[str, float]:
+    """Read a file once, and say what that cost."""
+    peak, started = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.process_time()
+    contacts = read_network(FileNetwork(path=str(path)))
+    seconds = time.process_time() - started
+    grown = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - peak
+    return {
+        "file_mb": path.stat().st_size / 1e6,
+        "partnerships": len(contacts.source),
+        "seconds": seconds,
+        "peak_mb": grown * PEAK_UNIT_BYTES / 1e6,
+    }
+
+
+def in_new_process(job: Callable[..., Any], *arguments: Any) -> Any:
+    """A process's peak memory never falls, and its children inherit it."""
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+        return pool.submit(job, *arguments).result()
+
+
+def main() -> None:
+    """Print a row for each form and size, with its ratios to the form's first size."""
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--rows", type=int, nargs="+", default=[1_000_000, 10_000_000])
+    parser.add_argument("--forms", nargs="+", choices=FORMS, default=FORMS)
+    arguments = parser.parse_args()
+    results = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "network"
+        for form in arguments.forms:
+            for rows in arguments.rows:
+                in_new_process(write_network, path, form, rows)
+                results.append({"form": form, "rows": rows, **in_new_process(measure, path)})
+    table = pd.DataFrame(results)
+    costs = table[["seconds", "peak_mb"]]
+    table[["time_ratio", "memory_ratio"]] = costs / costs.groupby(table["form"]).transform("first")
+    print(table.round(1).to_string(index=False))
+
+
+if __name__ == "__main__":
+    main()
