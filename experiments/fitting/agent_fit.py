@@ -8,7 +8,7 @@ import pandas as pd
 
 from abm import InputError
 from experiments.fitting import smc
-from experiments.fitting.distance import distance, misses, most_infections
+from experiments.fitting.distance import bounded_run, distance, misses, most_infections
 from experiments.fitting.posterior import Posterior
 from experiments.fitting.problem import Problem
 from experiments.workers import Workers, map_jobs
@@ -71,14 +71,11 @@ def _representative(problem: Problem, last: smc.Generation, workers: Workers) ->
 
 def _misses_of_run(problem: Problem, job: tuple[np.ndarray, int]) -> np.ndarray:
     point, replicate = job
-    cap, parts = most_infections(problem), []
+    parts = []
     for series in problem.series:
-        results = problem.runner.results(
-            problem.scenario_at(point, series),
-            series.fitted.readings.moments,
-            replicate,
-            lambda so_far: so_far["infections"].iat[-1] > cap,
-        )
+        results = bounded_run(problem, series, point, replicate)
+        if results is None:
+            return np.full(len(problem.observed), np.inf)
         parts.append(misses(series.fitted, series.fitted.expected(results)))
     return np.nan_to_num(np.concatenate(parts), nan=np.inf)
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from abm import InputError
-from experiments.fitting.observations import Observed
+from experiments.fitting.observations import Observed, Series
 from experiments.fitting.problem import Problem
 
 _LEAST_CAP = 100_000
@@ -29,26 +29,33 @@ def most_infections(problem: Problem) -> float:
 
 
 def distance(problem: Problem, trial: tuple[np.ndarray, int, float]) -> float:
-    """The distance of one run, or infinity as soon as it is sure to pass the tolerance."""
+    """The distance of one run, or infinity if it passes the tolerance."""
     point, replicate, tolerance = trial
-    allowed, cap, total = tolerance**2 * len(problem.observed), most_infections(problem), 0.0
+    allowed, total = tolerance**2 * len(problem.observed), 0.0
     for series in problem.series:
-
-        def hopeless(
-            results: pd.DataFrame, observed: Observed = series.fitted, left: float = allowed - total
-        ) -> bool:
-            return results["infections"].iat[-1] > cap or _least_misses(observed, results) > left
-
-        try:
-            scenario = problem.scenario_at(point, series)
-            moments = series.fitted.readings.moments
-            results = problem.runner.results(scenario, moments, replicate, hopeless)
-        except InputError:
-            return math.inf
-        if hopeless(results):
+        results = bounded_run(problem, series, point, replicate, allowed - total)
+        if results is None:
             return math.inf
         total += _least_misses(series.fitted, results)
     return math.sqrt(total / len(problem.observed))
+
+
+def bounded_run(
+    problem: Problem, series: Series, point: np.ndarray, replicate: int, allowed: float = math.inf
+) -> pd.DataFrame | None:
+    """A run's results. None if it cannot be made, explodes, or misses by more than `allowed`."""
+    cap = most_infections(problem)
+
+    def hopeless(results: pd.DataFrame) -> bool:
+        exploded = results["infections"].iat[-1] > cap
+        return exploded or _least_misses(series.fitted, results) > allowed
+
+    try:
+        scenario, moments = problem.scenario_at(point, series), series.fitted.readings.moments
+        results = problem.runner.results(scenario, moments, replicate, hopeless)
+    except InputError:
+        return None
+    return None if hopeless(results) else results
 
 
 def misses(observed: Observed, expected: np.ndarray) -> np.ndarray:

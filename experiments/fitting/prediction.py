@@ -120,7 +120,7 @@ class _Noise:
 
     def on_observations(self, observed: Observed, values: np.ndarray) -> np.ndarray:
         counts = self.on_counts(observed.readings, values, observed.counted)
-        return self._rng.normal(counts, np.nan_to_num(observed.errors))
+        return np.maximum(self._rng.normal(counts, np.nan_to_num(observed.errors)), 0)
 
 
 def _bands(series: Series, readings: Readings, values: np.ndarray) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """One run of either model, with results at the moments that a fit or an analysis needs."""
 
 import math
+import time
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
@@ -16,6 +17,10 @@ from experiments.mean_field import left_out, reproduction_number, solve_ode
 
 ModelName = Literal["ode", "agents"]
 
+# A table of results costs a few milliseconds, which is more than a small step.
+_SECONDS_BETWEEN_LOOKS = 0.05
+# An exploding epidemic can be stopped only between steps.
+_FEWEST_STEPS_A_YEAR = 2
 _MOST_STEPS_A_YEAR = 52
 _MOST_STEPS = 20_000
 
@@ -34,17 +39,23 @@ class Runner(NamedTuple):
         replicate: int = 0,
         give_up: Callable[[pd.DataFrame], bool] | None = None,
     ) -> pd.DataFrame:
-        """Results up to the last moment, or for agents until `give_up` says so of those so far."""
+        """Results up to the last moment. Agents may stop early once `give_up` is true of them.
+
+        It is asked only now and then, so once it is true it must stay true to the end.
+        """
         if self.model == "ode":
             return solve_ode(scenario, times=moments, graph=self.graph, seed=self.seed)
         stepped = scenario.model_copy(update={"report_every": _step(moments, scenario.years)})
         model = abm.HIVModel(
             stepped, rng=self.seed, replicate=replicate, graph=self.graph, history=False
         )
+        asked = time.thread_time()
         while model.now < min(moments[-1], scenario.years) - 1e-9:
             model.step()
-            if give_up and give_up(results := model.results):
-                return results
+            if give_up and time.thread_time() - asked > _SECONDS_BETWEEN_LOOKS:
+                if give_up(results := model.results):
+                    return results
+                asked = time.thread_time()
         return model.results
 
     def measures(self, scenario: Scenario) -> dict[str, Measure]:
@@ -82,8 +93,8 @@ def require_count(name: str, value: int, least: int, most: int) -> None:
 
 
 def _step(moments: np.ndarray, years: float) -> float:
-    """The longest step, up to a year, that meets every moment. Between weeks, interpolate."""
+    """The longest step that meets every moment. Between weeks, interpolate."""
     inside = moments[moments < years]
     fractions = (Fraction(moment).limit_denominator(1000) for moment in inside)
-    steps_a_year = min(math.lcm(*(each.denominator for each in fractions)), _MOST_STEPS_A_YEAR)
-    return max(1 / steps_a_year, years / _MOST_STEPS)
+    steps_a_year = math.lcm(_FEWEST_STEPS_A_YEAR, *(each.denominator for each in fractions))
+    return max(1 / min(steps_a_year, _MOST_STEPS_A_YEAR), years / _MOST_STEPS)

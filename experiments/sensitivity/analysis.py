@@ -21,6 +21,7 @@ from experiments.workers import Workers, map_jobs
 R0 = "R0"
 
 _CLEAR_STEP = 3
+_SOLVER_ERROR = 1e-8
 
 Job = tuple[dict[str, float], int]
 RunAll = Callable[[list[Job]], np.ndarray]
@@ -153,6 +154,7 @@ def _sweeps(
     for column, outcome in enumerate(study.outcomes):
         baseline, swept = pd.Series(runs[0, :, column]), pd.DataFrame(runs[1:, :, column])
         changes = swept - baseline
+        changes = changes.mask(changes.abs() < _SOLVER_ERROR * baseline.abs(), 0)
         part = {
             "outcome": outcome,
             "parameter": [each.name for each, _ in stops],
@@ -184,6 +186,6 @@ def _gaps(study: _Study, table: pd.DataFrame) -> Iterator[str]:
 def _turns(sweeps: pd.DataFrame) -> Iterator[str]:
     for (outcome, parameter), sweep in sweeps.groupby(["outcome", "parameter"], sort=False):
         steps, errors = sweep["change"].diff(), sweep["standard_error"]
-        noise = _CLEAR_STEP * np.hypot(errors, errors.shift()) + 1e-6 * sweep["mean"].abs()
+        noise = _CLEAR_STEP * np.hypot(errors, errors.shift()) + _SOLVER_ERROR * sweep["mean"].abs()
         if (steps > noise).any() and (steps < -noise).any():
             yield f"{outcome} both rises and falls with {parameter}, so PRCC understates it."

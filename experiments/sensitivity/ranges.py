@@ -30,7 +30,9 @@ def varied_parameters(scenario: Scenario, vary: Vary, spread: float) -> list[Par
     if not 0 < spread <= 1:
         raise InputError(f"spread: must be above 0 and at most 1, not {spread:g}.")
     own = numbers(scenario)
-    keys = vary or [key for key, value in own.items() if value and _USUAL.fullmatch(key)]
+    # The infectiousness of a new case is the unit of the others: varying it varies transmission.
+    unit = f"states.{scenario.states_of('undetected')[0]}.infectiousness"
+    keys = vary or [key for key in own if own[key] and key != unit and _USUAL.fullmatch(key)]
     given = keys if isinstance(keys, Mapping) else dict.fromkeys(keys)
     if not given:
         raise InputError(f"{scenario.name}: has no rate above 0 to vary. Name a key and its range.")
