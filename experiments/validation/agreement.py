@@ -1,0 +1,143 @@
+"""One scenario's agents against its ODE."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from abm import InputError, Scenario, load_scenario
+from abm.scenario.loading import ScenarioSource
+from abm.setting import Setting, prepare
+from experiments.ensemble import iter_replicates
+from experiments.mean_field.omissions import has_interviews, left_out
+from experiments.mean_field.solving import check_incidence, solve_setting
+from experiments.papers.recognition import paper_model, solve_paper_model
+from experiments.validation import verdict as test
+from experiments.validation.effective import closest_ode, with_cuban_tracing
+from experiments.workers import Workers
+from ode_reference.cuba import Cuba, Incidence
+
+# A difference shows at once, but the effective rates need a steadier mean.
+_FIRST_LOOK_FOR_RATES = 128
+_SOURCES = {
+    "Cuba": "the Cuban paper's ODE, written out by hand",
+    "China": "our reconstruction of the Chinese paper's ODE, written out by hand",
+    "Korea": "the Korean thesis's ODE, written out by hand",
+}
+
+
+@dataclass(frozen=True)
+class Validation:
+    """What `validate` found."""
+
+    verdict: test.Verdict
+    """`agrees`, `differs` or `inconclusive`."""
+    replicates: int
+    """How many were run."""
+    reference: str
+    """Which ODE the agents were compared with, in words."""
+    gaps: pd.DataFrame
+    """By compartment and time: the agents' mean, the ODE, their gap, its interval and verdict."""
+    effective_rates: pd.DataFrame | None = None
+    """If the ODE leaves something out, the rates that bring it closest (`closest` in `gaps`)."""
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """The row of `gaps` in which each compartment lies furthest out, with its verdict."""
+        return test.summarise(self.gaps)
+
+
+def validate(
+    scenario: ScenarioSource,
+    *,
+    ode: ScenarioSource | None = None,
+    incidence: Incidence = "standard",
+    tolerance: float = test.TOLERANCE,
+    replicates: int = test.MOST_REPLICATES,
+    seed: int = 0,
+    workers: Workers = None,
+    graph: Any = None,
+    progress: Callable[[], None] | None = None,
+) -> Validation:
+    """Test whether the agents' mean stays within `tolerance` × each compartment's peak of the ODE.
+
+    Replicates are added until the answer is clear, up to `replicates`. `ode` is a variant of the
+    scenario for the ODE alone, to see how small an error the test can find.
+    """
+    scenario = load_scenario(scenario)
+    test.check_options(tolerance, replicates)
+    check_incidence(incidence)
+    setting = prepare(scenario, seed, graph)
+    columns = compartment_columns(setting)
+    for_ode = setting if ode is None else prepare(load_scenario(ode), seed, graph)
+    source, reference = _reference(for_ode, incidence)
+    _check_comparable(setting, for_ode)
+    is_inexact = bool(left_out(setting.scenario))
+    verdict, gaps, moments = test.judge(
+        runner(scenario, seed=seed, workers=workers, graph=graph, progress=progress),
+        reference.set_index("time").reindex(columns=columns, fill_value=0.0),
+        tolerance=tolerance,
+        most=replicates,
+        first_look=_FIRST_LOOK_FOR_RATES if is_inexact else test.FIRST_LOOK,
+    )
+    if not is_inexact:
+        return Validation(verdict, moments.count, source, gaps)
+    rates, path = closest_ode(setting, columns, moments, tolerance)
+    gaps = gaps.assign(closest=path.to_numpy().T.ravel())
+    return Validation(verdict, moments.count, source, gaps, rates)
+
+
+def runner(
+    scenario: Scenario, *, progress: Callable[[], None] | None, **options: Any
+) -> Callable[[range], Iterator[pd.DataFrame]]:
+    """The function that runs a scenario's replicates by number, and reports each."""
+
+    def run(numbers: range) -> Iterator[pd.DataFrame]:
+        for results in iter_replicates(scenario, numbers, **options):
+            if progress:
+                progress()
+            yield results
+
+    return run
+
+
+def compartment_columns(setting: Setting) -> list[str]:
+    """The columns that are compared: each state, each level of the detected, and each group."""
+    scenario = setting.scenario
+    detected = scenario.states_of("detected")
+    levels = range(setting.top_level + 1) if detected and setting.top_level else ()
+    columns = []
+    for name in scenario.states:
+        if not (levels and detected == [name]):
+            columns.append(f"state_{name}")
+        if [name] == detected[-1:]:
+            columns += [f"detected_level_{level}" for level in levels]
+    kinds = dict.fromkeys(state.kind for state in scenario.states.values())
+    return columns + [f"group_{group}_{kind}" for group in setting.group_shares for kind in kinds]
+
+
+def _reference(setting: Setting, incidence: Incidence) -> tuple[str, pd.DataFrame]:
+    """The ODE to compare with: in words, and solved."""
+    if has_interviews(setting.scenario):
+        source = "the scenario's ODE, with the Cuban paper's tracing term in place of interviews"
+        periods = with_cuban_tracing(setting)
+        return source, solve_setting(setting, periods=periods, incidence=incidence)
+    model = paper_model(setting)
+    if isinstance(model, Cuba):
+        model = replace(model, incidence=incidence)
+    elif incidence == "linear":
+        model = None
+    if model:
+        return _SOURCES[type(model).__name__], solve_paper_model(model, setting)
+    source = "the mean-field ODE derived from the scenario"
+    return source, solve_setting(setting, incidence=incidence)
+
+
+def _check_comparable(agents: Setting, ode: Setting) -> None:
+    if (
+        agents.scenario.report_times != ode.scenario.report_times
+        or agents.scenario.states.keys() != ode.scenario.states.keys()
+        or agents.group_shares.keys() != ode.group_shares.keys()
+    ):
+        raise InputError("The ODE cannot be given other report times, states or groups.")

@@ -1,0 +1,218 @@
+"""The validation ladder: from where the ODEs must hold to where they cannot."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from abm import InputError, Scenario, load_scenario
+from abm.setting import prepare
+from experiments.mean_field import solve_ode
+from experiments.papers.recognition import paper_model
+from experiments.validation.agreement import Validation, runner, validate
+from experiments.validation.verdict import TOLERANCE, judge, summarise
+from experiments.workers import Workers
+from ode_reference import Cuba, EdgeBased
+
+RUNGS = (1, 2, 3, 4)
+QUICK_TOLERANCE = 0.05
+STANDARD_ERRORS = 3
+"""How far the slope of the spread may miss, and how clear each fall in a gap must be."""
+
+# At full size, China's five million infections a replicate add nothing but time.
+_PRESET_SCALES = {"cuba": 1, "china": 0.1, "korea": 1, "korea-refit": 1}
+_SPREAD_SCALES = (0.25, 1, 4)
+_CONFIGURATION_GRAPH = {
+    "network": {"kind": "static", "graph": "configuration", "mean_degree": 4, "dispersion": 2},
+    "population": {"size": 100_000, "entries_per_year": 0, "exit_rate": 0, "initial": {"X": 1000}},
+    "tracing": None,
+}
+_PARTNERS_AT_ONCE = 2
+_NEW_PARTNERS_A_YEAR = (1, 4, 16, 64)
+
+
+@dataclass(frozen=True)
+class Rung:
+    """One rung's outcome."""
+
+    number: int
+    claim: str
+    """What is expected, in words."""
+    holds: bool
+    tables: dict[str, pd.DataFrame]
+    validation: Validation | None = field(default=None, repr=False)
+    """The whole comparison, on the rung that is one call of `validate`."""
+
+
+def ladder(
+    rungs: Iterable[int] = RUNGS,
+    *,
+    quick: bool = False,
+    seed: int = 0,
+    workers: Workers = None,
+    progress: Callable[[], None] | None = None,
+) -> list[Rung]:
+    """Climb these rungs. The quick form has fewer people and years, and a tolerance of 5%."""
+    climb = _Climb(quick, {"seed": seed, "workers": workers, "progress": progress})
+    steps = dict(zip(RUNGS, (climb.mixed, climb.static, climb.dynamic, climb.sparse), strict=True))
+    asked = sorted(set(rungs))
+    if not asked or not steps.keys() >= set(asked):
+        raise InputError(f"rung: must be 1, 2, 3 or 4, not {', '.join(map(str, asked)) or 'none'}.")
+    return [steps[number]() for number in asked]
+
+
+@dataclass(frozen=True)
+class _Climb:
+    quick: bool
+    options: dict[str, Any]
+
+    @property
+    def tolerance(self) -> float:
+        return QUICK_TOLERANCE if self.quick else TOLERANCE
+
+    def mixed(self) -> Rung:
+        """Rung 1: the law of large numbers, and the central limit theorem."""
+        presets = pd.DataFrame([self._preset(*each) for each in _PRESET_SCALES.items()])
+        spread = pd.DataFrame([self._spread(*each) for each in enumerate(_SPREAD_SCALES)])
+        slope = _slope(spread)
+        is_root_n = abs(slope["slope"] + 0.5) <= STANDARD_ERRORS * slope["standard_error"]
+        return Rung(
+            1,
+            "With random mixing the agents agree with each paper's ODE, and their spread falls "
+            "as 1/√N.",
+            bool(is_root_n and (presets["verdict"] == "agrees").all()),
+            {"presets": presets, "spread": spread, "slope": pd.DataFrame([slope])},
+        )
+
+    def static(self) -> Rung:
+        """Rung 2: Cuba's rates on a configuration graph, where another ODE is exact."""
+        scenario = load_scenario("cuba", _CONFIGURATION_GRAPH, scale=0.2 if self.quick else 1)
+        seed, columns = self.options["seed"], ["susceptible", "undetected"]
+        reference = _edge_based(scenario, seed).solve(scenario.report_times)
+        verdict, gaps, moments = judge(
+            runner(scenario, **self.options),
+            reference[["S", "I"]].set_axis(columns, axis=1),
+            tolerance=self.tolerance,
+        )
+        gaps["random_mixing"] = solve_ode(scenario, seed=seed)[columns].to_numpy().T.ravel()
+        return Rung(
+            2,
+            "On a static configuration graph without tracing, they agree with the edge-based ODE.",
+            verdict == "agrees",
+            {"summary": summarise(gaps).assign(replicates=moments.count), "gaps": gaps},
+        )
+
+    def dynamic(self) -> Rung:
+        """Rung 3: the same λ, spread over ever shorter partnerships."""
+        rates = _NEW_PARTNERS_A_YEAR[:3] if self.quick else _NEW_PARTNERS_A_YEAR
+        table = pd.DataFrame([self._turnover(*each) for each in enumerate(rates)])
+        falls = -np.diff(table["gap"].abs())
+        errors = np.hypot(table["standard_error"][1:].to_numpy(), table["standard_error"][:-1])
+        return Rung(
+            3,
+            "On a dynamic network with mean-field tracing, the gap to the Cuban ODE shrinks as "
+            "partners change faster.",
+            bool(np.all(falls > STANDARD_ERRORS * errors)),
+            {"turnover": table},
+        )
+
+    def sparse(self) -> Rung:
+        """Rung 4: a real programme, and the rates that carry it back into the equations."""
+        scenario = load_scenario("cuba-network", {"years": 8} if self.quick else None)
+        found = validate(
+            scenario, tolerance=self.tolerance, replicates=24 if self.quick else 512, **self.options
+        )
+        assert found.effective_rates is not None
+        return Rung(
+            4,
+            "On a sparse network with interviews, the Cuban ODE differs.",
+            found.verdict == "differs",
+            {"effective_rates": found.effective_rates, "gaps": found.gaps},
+            found,
+        )
+
+    def _preset(self, name: str, scale: float) -> dict[str, Any]:
+        if self.quick:
+            scenario = load_scenario(name, {"years": 8}, scale=scale / 2)
+        else:
+            scenario = load_scenario(name, scale=scale)
+        found = validate(scenario, tolerance=self.tolerance, **self.options)
+        widest = found.gaps[["low", "high"]].abs().max(axis=1) / found.gaps["tolerance"]
+        return {
+            "preset": name,
+            "people": scenario.population.size,
+            "replicates": found.replicates,
+            "largest_gap": (found.gaps["gap"].abs() / found.gaps["tolerance"]).max()
+            * self.tolerance,
+            "largest_bound": widest.max() * self.tolerance,
+            "verdict": found.verdict,
+        }
+
+    def _spread(self, position: int, scale: float) -> dict[str, Any]:
+        scenario = load_scenario("cuba", {"years": 10}, scale=scale / (4 if self.quick else 1))
+        ends = self._undetected_at_end(scenario, position, 60 if self.quick else 400)
+        spread = ends.std(ddof=1) / ends.mean()
+        return {
+            "people": scenario.population.size,
+            "replicates": len(ends),
+            "spread": spread,
+            "standard_error": spread * np.sqrt((stats.kurtosis(ends) + 2) / (4 * len(ends))),
+        }
+
+    def _turnover(self, position: int, per_year: float) -> dict[str, Any]:
+        duration = _PARTNERS_AT_ONCE / per_year
+        network = {
+            "kind": "dynamic",
+            "partnerships": {"all": {"per_year": per_year, "duration": duration}},
+        }
+        scenario = load_scenario(
+            "cuba", {"years": 10, "network": network}, scale=0.25 if self.quick else 0.5
+        )
+        ends = self._undetected_at_end(scenario, position, 40 if self.quick else 100)
+        model = paper_model(prepare(scenario))
+        assert model is not None
+        ode = model.solve([scenario.years])["X"].item()
+        return {
+            "new_partners_a_year": per_year,
+            "duration": duration,
+            "replicates": len(ends),
+            "agents": ends.mean(),
+            "ode": ode,
+            "gap": ends.mean() / ode - 1,
+            "standard_error": stats.sem(ends) / ode,
+        }
+
+    def _undetected_at_end(self, scenario: Scenario, position: int, count: int) -> np.ndarray:
+        """Each position has its own replicate numbers, so that the samples are independent."""
+        numbers = range(position * count, (position + 1) * count)
+        results = runner(scenario, **self.options)(numbers)
+        return np.array([each["undetected"].iloc[-1] for each in results], dtype=float)
+
+
+def _slope(spread: pd.DataFrame) -> dict[str, float]:
+    """The exponent of the population's size in the spread."""
+    (slope, _), covariance = np.polyfit(
+        np.log(spread["people"]),
+        np.log(spread["spread"]),
+        deg=1,
+        w=spread["spread"] / spread["standard_error"],
+        cov="unscaled",
+    )
+    return {"slope": slope, "standard_error": np.sqrt(covariance[0, 0])}
+
+
+def _edge_based(scenario: Scenario, seed: int) -> EdgeBased:
+    """The edge-based model with the degrees of the graph that was drawn."""
+    setting = prepare(scenario, seed)
+    contacts, cuba = setting.contacts, Cuba()
+    assert contacts is not None
+    degrees = np.bincount(np.append(contacts.source, contacts.target), minlength=setting.size)
+    return EdgeBased(
+        people_by_degree=dict(enumerate(np.bincount(degrees).tolist())),
+        transmission=cuba.transmission / degrees.mean(),
+        removal=cuba.screening + cuba.aids_undetected,
+        first_cases=sum(setting.initial["X"]),
+    )

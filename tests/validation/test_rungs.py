@@ -1,0 +1,47 @@
+import pandas as pd
+import pytest
+
+from abm import InputError
+from experiments.cli import main
+from experiments.validation import ladder
+
+
+@pytest.fixture(scope="module")
+def table(tmp_path_factory):
+    """The command exits with 0 only if the claim of every rung holds."""
+    out = tmp_path_factory.mktemp("ladder")
+    assert main(["ladder", "--quick", "--workers", "1", "--out", str(out)]) == 0
+    return lambda name: pd.read_csv(out / f"rung_{name}.csv")
+
+
+def test_with_random_mixing_all_four_presets_agree(table):
+    assert table("1_presets")["verdict"].tolist() == ["agrees"] * 4
+
+
+def test_the_spread_falls_as_the_root_of_the_size(table):
+    slope, error = table("1_slope").iloc[0]
+    assert abs(slope + 0.5) < 3 * error < 0.2
+
+
+def test_on_a_static_graph_the_edge_based_ode_holds_and_random_mixing_does_not(table):
+    gaps = table("2_gaps")
+    assert set(gaps["verdict"]) == {"agrees"}
+    assert ((gaps["agents"] - gaps["random_mixing"]).abs() > 3 * gaps["tolerance"]).any()
+
+
+def test_the_gap_shrinks_as_partners_change_faster(table):
+    gaps = table("3_turnover")["gap"]
+    assert gaps.is_monotonic_increasing
+    assert gaps.iloc[0] < 3 * gaps.iloc[-1]
+
+
+def test_with_interviews_the_effective_rates_bring_the_ode_closer(table):
+    gaps = table("4_gaps")
+    assert table("4_effective_rates")["rate"].tolist()[:3] == ["λ", "k2", "k3"]
+    nominal, fitted = ((gaps[ode] - gaps["agents"]).abs().max() for ode in ("ode", "closest"))
+    assert fitted < nominal / 2
+
+
+def test_there_is_no_fifth_rung():
+    with pytest.raises(InputError, match="rung"):
+        ladder([5])
