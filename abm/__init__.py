@@ -7,15 +7,16 @@ from abm.scenario.loading import load_scenario
 from abm.scenario.schema import Scenario
 
 if TYPE_CHECKING:
+    from abm.agents import Person
     from abm.model import HIVModel
 
-__all__ = ["HIVModel", "InputError", "Scenario", "load_scenario"]
+__all__ = ["HIVModel", "InputError", "Person", "Scenario", "load_scenario"]
 
 
 def __getattr__(name: str) -> Any:
     """Load Mesa and numba only when the model is asked for: they take a second or two."""
-    if name == "HIVModel":
-        from abm.model import HIVModel
+    if name in ("HIVModel", "Person"):
+        from abm import model
 
-        return HIVModel
+        return getattr(model, name)
     raise AttributeError(f"module 'abm' has no attribute '{name}'")

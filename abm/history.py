@@ -7,7 +7,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from abm.engine.records import NO_LEVEL, NOBODY, SUSCEPTIBLE_STATE, Logged, Table
+from abm.census import is_present
+from abm.engine.records import NO_LEVEL, NOBODY, Logged, Table
 from abm.engine.rules import state_order
 from abm.engine.simulation import Simulation
 from abm.networks.contacts import Contacts
@@ -28,7 +29,7 @@ def state_names(simulation: Simulation) -> list[str | None]:
 
 def event_log(simulation: Simulation) -> pd.DataFrame:
     """A row for each event, with the person's state and level just after it."""
-    log = _log(simulation)
+    log = raw_log(simulation)
     names = state_names(simulation)
 
     def labels(ids: Table) -> pd.Series:
@@ -74,7 +75,8 @@ def contact_graph(simulation: Simulation) -> nx.Graph:
     return graph
 
 
-def _log(simulation: Simulation) -> Table:
+def raw_log(simulation: Simulation) -> Table:
+    """The engine's own entries so far, under ids."""
     world = simulation.world
     if not world.setup.keeps_history:
         raise RuntimeError("This model keeps no history. Build it with history=True.")
@@ -84,7 +86,7 @@ def _log(simulation: Simulation) -> Table:
 def _forest(
     simulation: Simulation, events: tuple[Logged, ...], keys: tuple[str, ...]
 ) -> nx.DiGraph:
-    log = _log(simulation)
+    log = raw_log(simulation)
     forest = nx.DiGraph()
     first_cases = log[log["what"] == Logged.FIRST_CASE]
     level_of = dict(zip(first_cases["id"].tolist(), first_cases["level"].tolist(), strict=True))
@@ -103,15 +105,13 @@ def _forest(
 
 def _people(simulation: Simulation) -> Iterator[tuple[Hashable, dict[str, Any]]]:
     world, groups = simulation.world, simulation.setting.group_names
-    names, slots = state_names(simulation), world.used["slots"]
-    people = world.people[:slots][["id", "level", "group", "left_at"]].tolist()
-    for (id, level, group, left_at), state in zip(
-        people, world.state[:slots].tolist(), strict=True
-    ):
+    names, slots = state_names(simulation), np.arange(world.used["slots"])
+    columns = [world.people[field][slots] for field in ("id", "level", "group")]
+    columns += [world.state[slots], is_present(simulation, slots)]
+    for id, level, group, state, present in zip(*(c.tolist() for c in columns), strict=True):
         if id != NOBODY:
-            has_exited = state == SUSCEPTIBLE_STATE and left_at <= simulation.now
             details = {
-                "state": None if has_exited else names[state],
+                "state": names[state] if present else None,
                 "level": None if level == NO_LEVEL else level,
                 "group": groups[group] if groups else None,
             }

@@ -1,30 +1,52 @@
 """The Mesa model, through which every run goes."""
 
-from typing import Any
+import copy
+from collections.abc import Hashable, Mapping
+from functools import cached_property, partial
+from types import MappingProxyType
+from typing import Any, Self
 
 import mesa
 import networkx as nx
 import pandas as pd
+from mesa.agent import AgentSet
 
 from abm import history as past
-from abm.engine.readout import snapshot, tabulate
+from abm.acyclic import AcyclicModel
+from abm.agents import Person
+from abm.census import Census
+from abm.columns import FRACTIONAL
+from abm.copying import Frozen
+from abm.engine.readout import measures, snapshot, tabulate
+from abm.engine.records import NOBODY
 from abm.engine.simulation import Simulation
 from abm.errors import InputError
 from abm.scenario.loading import ScenarioSource, load_scenario
+from abm.scenario.schema import Scenario
 from abm.seeds import Use, as_seed, word
 from abm.setting import prepare
 
+# Cached properties, made when first asked for and dropped when they fall out of date.
+_OF_THE_AGENTS = ("_census", "_agent_set", "_agent_sets_by_type")
+_OF_THE_RESULTS = ("_counts", "_collected")
 
-class HIVModel(mesa.Model):
-    """One replicate of a scenario.
+
+class HIVModel(AcyclicModel):
+    """One replicate of a scenario. For a policy, subclass it and act on people in `step`.
 
     Args:
         scenario: A scenario, a preset's name or a file's path.
-        rng: The seed. With `replicate`, it fixes the result.
+        rng: The seed, which may also be given as `seed`. With `replicate`, it fixes the result.
         replicate: Which replicate of that seed's ensemble this is.
         graph: Any networkx graph, to take the place of the scenario's network.
         history: Keep the event log and every partnership. Without it, memory follows the living.
+        scale: Multiplies every head count.
+        overrides: Keys of the scenario, such as `years=5` or `**{"tracing.levels": 3}`.
     """
+
+    person_class: type[Person] = Person
+    """The class of the agents. A subclass of `Person` can add attributes and methods."""
+    _own_collector: mesa.DataCollector | None = None
 
     def __init__(
         self,
@@ -34,28 +56,48 @@ class HIVModel(mesa.Model):
         replicate: int = 0,
         graph: nx.Graph | None = None,
         history: bool = True,
+        scale: float = 1.0,
+        **overrides: Any,
     ) -> None:
+        # Were `seed` in the signature, `batch_run` would overwrite it from Mesa 3.4 on.
+        seed = overrides.pop("seed", None)
+        if seed is not None and rng is not None:
+            raise InputError("rng and seed: give one or the other.")
         if replicate < 0:
             raise InputError(f"replicate: must be 0 or more, not {replicate}.")
-        seed, self._replicate = as_seed(rng), int(replicate)
-        super().__init__(rng=int(word(seed, self._replicate, Use.MESA)))
-        setting = prepare(load_scenario(scenario), seed, graph, self._replicate)
-        self._simulation = Simulation(setting, seed, self._replicate, history=history)
+        self.seed, self.replicate = as_seed(rng if seed is None else seed), int(replicate)
+        super().__init__(rng=int(word(self.seed, self.replicate, Use.MESA)))
+        loaded = load_scenario(scenario, overrides, scale=scale)
+        setting = prepare(loaded, self.seed, graph, self.replicate)
+        self._simulation = Simulation(setting, self.seed, self.replicate, history=history)
         self._report_times = setting.scenario.report_times
         self._snapshots = [snapshot(self._simulation)]
+        self._people: dict[int, Person] = {}
+        self._other_agents_made = 0
 
     def step(self) -> None:
         """Advance by `report_every` and add a row to the results. After the end, do nothing."""
         if len(self._snapshots) < len(self._report_times):
+            self._drop(*_OF_THE_AGENTS, *_OF_THE_RESULTS)
             self._simulation.advance(self._report_times[len(self._snapshots)])
             self._snapshots.append(snapshot(self._simulation))
         if len(self._snapshots) == len(self._report_times):
             self.running = False
 
+    def change(self, values: Mapping[str, Any]) -> None:
+        """Set dotted keys from now on, as one of the scenario's `changes` would."""
+        self._simulation.change(values)
+        self._report_again()
+
     @property
     def now(self) -> float:
         """Years since the start."""
         return self._simulation.now
+
+    @property
+    def parameters(self) -> Scenario:
+        """The scenario with the values that are in force now."""
+        return self._simulation.era
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -65,7 +107,21 @@ class HIVModel(mesa.Model):
     @property
     def results(self) -> pd.DataFrame:
         """A row for each report time so far."""
-        return tabulate(self._simulation, self._snapshots, self._replicate)
+        return tabulate(self._simulation, self._snapshots, self.replicate)
+
+    @property
+    def counts(self) -> Mapping[str, float]:
+        """The last row of the results, without the cost of building the table."""
+        return MappingProxyType(self._counts)
+
+    @property
+    def datacollector(self) -> mesa.DataCollector:
+        """The one that you set; until then, one that holds the results after each step."""
+        return self._collected if self._own_collector is None else self._own_collector
+
+    @datacollector.setter
+    def datacollector(self, collector: mesa.DataCollector) -> None:
+        self._own_collector = collector
 
     @property
     def event_log(self) -> pd.DataFrame:
@@ -86,3 +142,109 @@ class HIVModel(mesa.Model):
     def tracing_forest(self) -> nx.DiGraph:
         """Who was found through whom, at what `time` and `level`."""
         return past.tracing_forest(self._simulation)
+
+    @property  # type: ignore[misc]
+    def agents(self) -> AgentSet:
+        """Everyone present on a whole graph; otherwise, the infected and their recent partners."""
+        return self._agent_set
+
+    @property
+    def agents_by_type(self) -> dict[type[mesa.Agent], AgentSet]:
+        """The people under `person_class`, and any other agents under their own classes."""
+        return self._agent_sets_by_type
+
+    @property
+    def agent_types(self) -> list[type]:
+        """The classes of the agents."""
+        return list(self.agents_by_type)
+
+    def person(self, label: Hashable) -> Person:
+        """The agent with this label."""
+        id = self._census.id_of(label)
+        if id == NOBODY or self._census.slot_of(id) == NOBODY:
+            raise InputError(f"person: none of the model's agents has the label {label!r}.")
+        return self._view(id)
+
+    def register_agent(self, agent: mesa.Agent) -> None:
+        """Add an agent that is not a person. Its id is negative, so that no person has it."""
+        super().register_agent(agent)
+        self._other_agents_made += 1
+        agent.unique_id = -self._other_agents_made
+        self._recount()
+
+    def deregister_agent(self, agent: mesa.Agent) -> None:
+        """Take out an agent that is not a person."""
+        super().deregister_agent(agent)
+        self._recount()
+
+    def remove_all_agents(self) -> None:
+        """Let go of the agents, which refer to the model. People are made anew if asked for."""
+        super().remove_all_agents()
+        self._people = {}
+        self._recount()
+
+    def __copy__(self) -> Self:
+        """A shallow copy would step the same engine, so every copy is deep."""
+        return copy.deepcopy(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        cached = (*_OF_THE_AGENTS, *_OF_THE_RESULTS)
+        state = {name: value for name, value in vars(self).items() if name not in cached}
+        return state | {"_simulation": Frozen(self._simulation)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _simulation=state["_simulation"].thaw())
+
+    @cached_property
+    def _states(self) -> list[str | None]:
+        return past.state_names(self._simulation)
+
+    @cached_property
+    def _census(self) -> Census:
+        return Census(self._simulation)
+
+    @cached_property
+    def _agent_set(self) -> AgentSet:
+        people = map(self._view, self._census.slots)
+        return AgentSet([*people, *super().agents], random=self.random)
+
+    @cached_property
+    def _agent_sets_by_type(self) -> dict[type[mesa.Agent], AgentSet]:
+        people = AgentSet(map(self._view, self._census.slots), random=self.random)
+        return {self.person_class: people, **super().agents_by_type}
+
+    @cached_property
+    def _counts(self) -> dict[str, float]:
+        values = measures(self._simulation, self._snapshots[-1:])
+        row = {name: (float if name in FRACTIONAL else int)(v[0]) for name, v in values.items()}
+        return {"replicate": self.replicate, **row}
+
+    @cached_property
+    def _collected(self) -> mesa.DataCollector:
+        # Time 0 is left out: given that row, Mesa 3.3's `batch_run` would drop the last one.
+        rows = self.results.iloc[1:].assign(seed=self.seed)
+        collector = mesa.DataCollector({name: partial(_latest, name) for name in rows})
+        collector.model_vars = rows.to_dict("list")
+        collector._collection_steps = list(range(1, len(rows) + 1))  # type: ignore[attr-defined]
+        return collector
+
+    def _view(self, id: int) -> Person:
+        if id not in self._people:
+            self._people[id] = self.person_class(self, id)
+        return self._people[id]
+
+    def _recount(self) -> None:
+        self._drop(*_OF_THE_AGENTS)
+
+    def _report_again(self) -> None:
+        """What is done at a report time belongs to that time's row."""
+        self._snapshots[-1] = snapshot(self._simulation)
+        self._drop(*_OF_THE_RESULTS)
+
+    def _drop(self, *cached: str) -> None:
+        for name in cached:
+            vars(self).pop(name, None)
+
+
+def _latest(measure: str, model: HIVModel) -> float:
+    return model.seed if measure == "seed" else model.counts[measure]
