@@ -109,9 +109,16 @@ def _varied(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
 
 
 def _short_names(keys: list[str]) -> dict[str, str]:
-    """The last part of each key, or all of it where that is not enough to tell them apart."""
-    ends = Counter(key.rpartition(".")[2] for key in keys)
-    return {key: end if ends[end := key.rpartition(".")[2]] == 1 else key for key in keys}
+    """The end of each key, or all of it where that is not enough to tell them apart."""
+    ends = {key: _end_of(key) for key in keys}
+    uses = Counter(ends.values())
+    return {key: end if uses[end] == 1 else key for key, end in ends.items()}
+
+
+def _end_of(key: str) -> str:
+    """The last part, or the last two if it is one as vague as `rate` or `at`."""
+    parts = key.split(".")
+    return ".".join(parts[-2:] if len(parts[-1]) <= len("rate") else parts[-1:])
 
 
 def _distinct(labels: list[str]) -> list[str]:

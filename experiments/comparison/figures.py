@@ -44,13 +44,12 @@ def differences_figure(comparison: pd.DataFrame, measures: Sequence[Measure]) ->
 def diagnoses_figure(ends: Mapping[str, pd.DataFrame]) -> Figure:
     """Each arm's diagnoses by level, and its traced diagnoses by their link to the index."""
     means = pd.DataFrame({label: end.mean() for label, end in ends.items()}).T
-    figure, (left, right) = new_figure(2, panel_height=_height(list(ends)), sharey=True)
+    figure, (left, right) = new_figure(2, panel_height=0.5 + _height(list(ends)), sharey=True)
     levels = by_level(means)
-    bars = _stack(left, levels, [level_colour(level) for level in range(len(levels.columns))])
-    bars |= _stack(right, means[list(_LINKS)].rename(columns=_LINKS), _LINK_COLOURS)
+    _stack(left, levels, [level_colour(level) for level in range(len(levels.columns))])
+    _stack(right, means[list(_LINKS)].rename(columns=_LINKS), _LINK_COLOURS)
     _arms_down_the_side(left, list(ends), "Diagnoses, by level")
     _arms_down_the_side(right, list(ends), "Traced cases, by link to the index")
-    legend_below(figure, bars)
     return figure
 
 
@@ -106,12 +105,12 @@ def margins(points: Sequence[Interval]) -> np.ndarray:
     return np.abs([estimate - low, high - estimate])
 
 
-def _stack(axes: Axes, table: pd.DataFrame, colours: Sequence[str]) -> dict[str, object]:
+def _stack(axes: Axes, table: pd.DataFrame, colours: Sequence[str]) -> None:
     starts = table.cumsum(axis="columns") - table
-    return {
-        name: axes.barh(range(len(table)), table[name], 0.65, starts[name], color=colour)
-        for name, colour in zip(table.columns, colours, strict=True)
-    }
+    for name, colour in zip(table.columns, colours, strict=True):
+        axes.barh(range(len(table)), table[name], 0.65, starts[name], color=colour, label=name)
+    below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 2.2}
+    axes.legend(ncols=4, handlelength=1, handletextpad=0.4, columnspacing=1, **below)
 
 
 def _arms_down_the_side(axes: Axes, labels: list[str], title: str, ticks: int = 5) -> None:

@@ -8,6 +8,7 @@ from experiments.comparison import economics, figures
 from experiments.comparison.differences import intervals
 from experiments.outcomes.measures import COST, TRACED_SHARE, Measure
 from experiments.outcomes.wording import outcome_cells, plus_minus, with_range
+from experiments.report.cells import MISSING
 from experiments.report.page import Page
 from experiments.running.ensembles import Ensembles
 from experiments.running.report import DEFINITIONS, OUTCOMES_TITLE, add_curves, subtitle
@@ -105,7 +106,8 @@ def _side_by_side(
 ) -> pd.DataFrame:
     arms = list(comparison.groupby("arm", sort=False))[1 if against else 0 :]
     columns = {label: outcome_cells(rows, measures, against) for label, rows in arms}
-    return pd.DataFrame({"": [measure.label for measure in measures], **columns})
+    table = pd.DataFrame({"": [measure.label for measure in measures], **columns})
+    return table[(table.iloc[:, 1:] != MISSING).any(axis="columns")] if against else table
 
 
 def _differences(comparison: pd.DataFrame, measures: Sequence[Measure]) -> Iterator[Titled]:

@@ -10,11 +10,12 @@ from matplotlib.ticker import MaxNLocator
 
 from abm import Scenario
 from experiments.outcomes.measures import INFECTED, TRACED, Measure, levels_in
-from experiments.outcomes.summary import over_time, per_year
+from experiments.outcomes.summary import over_time, per_year, thinned
 from experiments.report.palette import KIND_COLOURS, level_colour, series_colour, series_dashes
 from experiments.report.style import count_axis, legend_below, new_figure, shorten, styled
 
 MOST_LINES = 16
+_MOST_PERIODS_DRAWN = 400
 _DEEPEST_LEVEL_DRAWN = 6
 _KIND_TITLES = {
     "undetected": "Undetected",
@@ -59,6 +60,7 @@ _CURVE_OF_MEASURE = {
         "Undetected (%)", lambda means: _percent(means, ["undetected"], INFECTED)
     ),
     "treated_share": Curve("Treated (%)", lambda means: _percent(means, ["treated"], INFECTED)),
+    "aids_cases": yearly("aids_cases", "AIDS cases a year"),
     "hiv_deaths": yearly("hiv_deaths", "HIV deaths a year"),
     "traced_share": TRACED_SHARE,
     "backlog": BACKLOG,
@@ -83,7 +85,7 @@ def curves_figure(
     """A panel for each curve, with a line for each of the first arms."""
     columns = 3 if len(curves) % 3 == 0 or len(curves) > 4 else 2
     figure, panels = new_figure(len(curves), columns=columns, panel_height=2.3)
-    means = {label: over_time(each) for label, each in list(summaries.items())[:MOST_LINES]}
+    means = {label: _drawn(each) for label, each in list(summaries.items())[:MOST_LINES]}
     lines = {}
     for axes, curve in zip(panels, curves, strict=True):
         for position, (label, table) in enumerate(means.items()):
@@ -108,7 +110,7 @@ def curves_figure(
 def spread_figure(summary: pd.DataFrame, scenario: Scenario) -> Figure:
     """People of each kind: the mean, with the middle 50% and 95% of replicates."""
     kinds = [kind for kind in _KIND_TITLES if scenario.states_of(kind)][:4]  # type: ignore[arg-type]
-    by_time = {name: over_time(summary, name) for name in ("mean", "q025", "q25", "q75", "q975")}
+    by_time = {name: _drawn(summary, name) for name in ("mean", "q025", "q25", "q75", "q975")}
     years = calendar(by_time["mean"].index, scenario)
     figure, panels = new_figure(len(kinds), panel_height=2.3)
     for axes, kind in zip(panels, kinds, strict=True):
@@ -124,7 +126,7 @@ def spread_figure(summary: pd.DataFrame, scenario: Scenario) -> Figure:
 @styled()
 def levels_figure(summary: pd.DataFrame, scenario: Scenario) -> Figure:
     """New diagnoses a year, stacked by level."""
-    bands = by_level(per_year(over_time(summary)))
+    bands = by_level(per_year(_drawn(summary)))
     figure, (axes,) = new_figure()
     colours = [level_colour(level) for level in range(len(bands.columns))]
     areas = axes.stackplot(calendar(bands.index, scenario), bands.T, colors=colours)
@@ -146,6 +148,10 @@ def by_level(table: pd.DataFrame) -> pd.DataFrame:
 def calendar(times: pd.Index, scenario: Scenario) -> pd.Index:
     """Times as calendar years, if the scenario has a start year."""
     return times + (scenario.start_year or 0)
+
+
+def _drawn(summary: pd.DataFrame, statistic: str = "mean") -> pd.DataFrame:
+    return thinned(over_time(summary, statistic), _MOST_PERIODS_DRAWN)
 
 
 def _finish(axes: Axes, title: str, scenario: Scenario, *, from_zero: bool = True) -> None:

@@ -1,5 +1,6 @@
 """The mean, standard error and quantiles of each column at each report time."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -18,6 +19,12 @@ def over_time(summary: pd.DataFrame, statistic: str = "mean") -> pd.DataFrame:
     """One statistic of an arm's summary, with a row for each time and a column for each measure."""
     wide = summary.pivot(index="time", columns="measure", values=statistic)
     return wide[summary["measure"].unique()]
+
+
+def thinned(by_time: pd.DataFrame, most_periods: int) -> pd.DataFrame:
+    """Evenly spaced rows, the first and the last among them."""
+    last = len(by_time) - 1
+    return by_time.iloc[[*range(0, last, math.ceil(last / most_periods)), last]]
 
 
 def per_year(totals: pd.DataFrame) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from experiments.outcomes.measures import Measure
 from experiments.report.cells import MISSING, number
 
 _MOST_DECIMALS = 6
+_MILLION = 1e6
 
 
 def plus_minus(interval: Interval, *, percent: bool = False, signed: bool = False) -> str:
@@ -21,9 +22,12 @@ def plus_minus(interval: Interval, *, percent: bool = False, signed: bool = Fals
     sign = "+" if signed and estimate > 0 else ""
     if not margin > 10**-_MOST_DECIMALS:
         return sign + number(estimate)
+    unit = ""
+    if abs(estimate) >= 10 * _MILLION and margin >= _MILLION / 100:
+        estimate, margin, unit = estimate / _MILLION, margin / _MILLION, "M"
     # A second digit only where the first is 1 or 2, and rounding would change the margin much.
     decimals = min(_MOST_DECIMALS, max(0, -math.floor(math.log10(margin / 3))))
-    return f"{sign}{estimate:,.{decimals}f} ± {margin:,.{decimals}f}"
+    return f"{sign}{estimate:z,.{decimals}f}{unit} ± {margin:,.{decimals}f}{unit}"
 
 
 def with_range(interval: Interval) -> str:

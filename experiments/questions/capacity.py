@@ -1,11 +1,13 @@
 """Does the share found by tracing fall when the epidemic outgrows a fixed team of tracers?"""
 
+import math
 from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from abm import InputError, Scenario, load_scenario
+from abm.scenario.building import as_tree
 from experiments.comparison.differences import as_columns
 from experiments.comparison.report import interval_cells
 from experiments.outcomes import curves
@@ -17,8 +19,7 @@ from experiments.report.cells import MISSING
 from experiments.running.ensembles import Ensembles
 from experiments.running.plan import Arm
 
-_LONGER = 2
-_EXPIRY_YEARS = 1.0
+_LONGER = 1.5
 _NO_LIMIT = {"tracing.capacity": None, "tracing.expiry": None, "tracing.priority": None}
 
 
@@ -30,18 +31,21 @@ def _arms(scenario: Scenario, trial: Trial) -> list[Arm]:
     means = trial(unlimited).groupby("time")[["partners_traced"]].mean()
     needed = max(1, round(per_year(means)["partners_traced"].iloc[-1]))
     queue: dict[str, Any] = {"tracing.capacity": needed}
-    expiring = queue | {"tracing.expiry": _EXPIRY_YEARS}
     policies = {
         "no limit": {},
-        "queue": queue,
-        "expiry": expiring,
-        "lowest level first": expiring | {"tracing.priority": "lowest-level"},
+        "no expiry": queue,
+        "expiry 1 year": queue | {"tracing.expiry": 1.0},
+        "expiry 0.1 year": queue | {"tracing.expiry": 0.1},
+        "lowest level first": queue | {"tracing.expiry": 1.0, "tracing.priority": "lowest-level"},
     }
-    longer = {"years": _LONGER * scenario.years}
-    return [
-        Arm(label, load_scenario(unlimited, longer | keys), values=keys)
-        for label, keys in policies.items()
-    ]
+    return [Arm(label, _going_on(unlimited, keys), values=keys) for label, keys in policies.items()]
+
+
+def _going_on(scenario: Scenario, keys: dict[str, Any]) -> Scenario:
+    """The scenario made longer, with these keys set from the year at which it used to end."""
+    changes = [*as_tree(scenario)["changes"], {"at": scenario.years, "set": keys}]
+    periods = math.ceil(_LONGER * scenario.years / scenario.report_every)
+    return load_scenario(scenario, {"years": periods * scenario.report_every, "changes": changes})
 
 
 def _answer(ensembles: Ensembles) -> pd.DataFrame:
@@ -101,9 +105,9 @@ def _figure(ensembles: Ensembles, _: pd.DataFrame) -> Figure:
 
 CAPACITY = Question(
     title="Does the share found by tracing fall when the epidemic outgrows the tracers?",
-    method="Capacity is fixed at the partners sought a year in the scenario's last period ('at "
-    "first'), and the run goes on for as long again. Names wait for ever in the arm 'queue', and "
-    "for a year in the last two arms.",
+    method="The scenario runs with no limit. Capacity is then fixed at the partners sought a year "
+    "in its last period ('at first'), and the run goes on for half as long again. Names are taken "
+    "as they came, but for the last arm, in which they expire after a year.",
     arms=_arms,
     answer=_answer,
     as_text=_as_text,

@@ -94,8 +94,9 @@ def legend_below(figure: Figure, entries: Mapping[str, Any]) -> None:
     """One legend for all panels, in as many columns as its labels leave room for."""
     labels = [shorten(label) for label in entries]
     fitting = _LEGEND_CHARACTERS // (max(map(len, labels)) + _LEGEND_HANDLE_CHARACTERS)
-    columns = max(1, min(len(labels), fitting))
-    figure.set_figheight(figure.get_figheight() + 0.18 * math.ceil(len(labels) / columns))
+    rows = math.ceil(len(labels) / max(1, fitting))
+    columns = math.ceil(len(labels) / rows)
+    figure.set_figheight(figure.get_figheight() + 0.18 * rows)
     figure.legend(list(entries.values()), labels, loc="outside lower center", ncols=columns)
 
 

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
+from pyarrow import csv
 
 from abm import InputError, Scenario, load_scenario
 from experiments.results.manifest import MANIFEST, Manifest, read_manifest
 from experiments.results.spreadsheet import as_typed
 
-_NAMES = {"arm": str, "measure": str, "scenario": str, "compared_with": str}
+_NAMES = dict.fromkeys(("arm", "measure", "scenario", "compared_with"), "string")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,19 +56,18 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
 
 
 def _read_table(path: Path) -> pd.DataFrame:
+    """Through Arrow, which gives back each float exactly and can leave a name such as 007 alone."""
+    cells = csv.ConvertOptions(column_types=_NAMES, null_values=[""], strings_can_be_null=True)
+    lines = csv.ParseOptions(newlines_in_values=True)
     try:
-        table = pd.read_csv(
-            path,
-            dtype=_NAMES,
-            float_precision="round_trip",
-            keep_default_na=False,
-            na_values=[""],
-            low_memory=False,
-        )
+        table = csv.read_csv(path, parse_options=lines, convert_options=cells).to_pandas()
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read ({error}).") from None
     for name in table.select_dtypes(exclude=["number", "bool"]):
-        table[name] = table[name].map(
-            lambda cell: as_typed(cell) if isinstance(cell, str) else cell
-        )
+        values = table[name]
+        table[name] = values.astype(float) if values.isna().all() else values.map(_as_typed)
     return table.rename(columns=as_typed)
+
+
+def _as_typed(cell: object) -> object:
+    return as_typed(cell) if isinstance(cell, str) else cell

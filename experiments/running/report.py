@@ -1,12 +1,11 @@
 """What `run` shows, on a terminal and in its report."""
 
-import numpy as np
 import pandas as pd
 
 from abm.scenario.schema import KINDS
 from experiments.outcomes import curves
 from experiments.outcomes.measures import groups_in, levels_in
-from experiments.outcomes.summary import over_time
+from experiments.outcomes.summary import over_time, thinned
 from experiments.outcomes.wording import counted, outcome_cells
 from experiments.report.page import Page
 from experiments.running.ensembles import Ensembles
@@ -21,7 +20,7 @@ DEFINITIONS = (
     "widely single epidemics differ."
 )
 CURVES_CAPTION = "Means over the replicates. A rate is that of the period which ends at its point."
-_MOST_ROWS_SHOWN = 21
+_MOST_PERIODS_SHOWN = 20
 
 
 def describe(plan: Plan) -> str:
@@ -33,9 +32,7 @@ def describe(plan: Plan) -> str:
 def course_table(ensembles: Ensembles) -> pd.DataFrame:
     """The means at evenly spaced report times, the first and the last among them."""
     scenario, (summary,) = ensembles.plan.scenario, ensembles.summaries.values()
-    means = over_time(summary)
-    step = -(-(len(means) - 1) // (_MOST_ROWS_SHOWN - 1))
-    shown = means.iloc[np.unique([*range(0, len(means), step), len(means) - 1])]
+    shown = thinned(over_time(summary), _MOST_PERIODS_SHOWN)
     columns = [*(kind for kind in KINDS if scenario.states_of(kind)), "infections", "diagnoses"]
     table = shown[columns].map(lambda mean: f"{mean:,.1f}")
     table.insert(0, "year", [f"{year:.10g}" for year in curves.calendar(shown.index, scenario)])

@@ -1,0 +1,70 @@
+import pytest
+
+from abm import InputError
+from abm.scenario.building import eras
+from experiments.comparison.arms import make_arms, notes_on, with_depth
+from tests.running.small import small
+
+
+def depths(scenario):
+    return [era.levels for _, era in eras(scenario)]
+
+
+def changing(*changes):
+    return [{"at": at, "set": keys} for at, keys in changes]
+
+
+def test_scenarios_and_varied_keys_are_crossed_in_order():
+    scenarios = [small(), small({"name": "other"})]
+    arms = make_arms(scenarios, {"screening.random.rate": [0.1, 0.2], "levels": [0, 3]})
+    assert len(arms) == 8
+    assert arms[1].label == "small, random.rate=0.1, levels=3"
+    sixth = arms[6].scenario
+    assert (sixth.name, sixth.screening["random"].rate, sixth.levels) == ("other", 0.2, 0)
+
+
+def test_equal_arms_get_distinct_labels():
+    assert [arm.label for arm in make_arms([small()] * 3, {})] == [
+        "small",
+        "small (2)",
+        "small (3)",
+    ]
+
+
+def test_scale_multiplies_varied_head_counts_too():
+    arms = make_arms([small()], {"population.initial.X": [100, 200]}, scale=0.1)
+    assert [arm.scenario.population.initial["X"] for arm in arms] == [10, 20]
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        ({"tracing.levels": 0}, [3]),
+        ({"changes": changing((1, {"tracing.levels": 5}))}, [3, 3]),
+        ({"changes": changing((1, {"tracing.levels": 0}), (2, {"tracing.reach": 1}))}, [3, 0, 0]),
+        ({"tracing.levels": 0, "changes": changing((1, {"tracing": {"levels": 1}}))}, [0, 3]),
+        ({"tracing": None, "changes": changing((1, {"tracing.reach": 0.5}))}, [0, 3]),
+        ({"tracing.levels": 0, "changes": changing((1, {"tracing.levels": 0}))}, [3, 3]),
+    ],
+)
+def test_levels_set_the_depth_of_each_period_that_traces(keys, expected):
+    assert depths(with_depth(small(keys), 3)) == expected
+    assert not any(depths(with_depth(small(keys), 0)))
+
+
+def test_levels_without_a_tracing_table_are_ideal_and_say_so():
+    scenario = small({"tracing": None})
+    arms = make_arms([scenario], {"levels": [0, 1]})
+    assert (arms[1].scenario.tracing.reach, arms[1].scenario.tracing.delay) == (1, 0)
+    assert "ideal" in next(notes_on(arms, [scenario]))
+
+
+def test_a_varied_key_that_a_change_sets_is_noted():
+    scenario = small({"changes": changing((2, {"tracing.reach": 1}))})
+    arms = make_arms([scenario], {"tracing.reach": [0.1, 0.2]})
+    assert "only until year 2" in next(notes_on(arms, [scenario]))
+
+
+def test_too_many_arms_are_refused_before_they_are_made():
+    with pytest.raises(InputError, match="limit"):
+        make_arms([small()], {"years": range(1, 10**6), "levels": range(10**6)})

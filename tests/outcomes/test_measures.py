@@ -1,0 +1,38 @@
+import math
+from pathlib import Path
+
+import pytest
+
+from abm import load_scenario
+from experiments.running.run import run
+from tests.running.small import small
+
+
+def outcomes(scenario, replicates):
+    return run(scenario, replicates).outcomes.set_index("measure")
+
+
+def assert_close(row, expected, z=4):
+    standard_error = (row["high"] - row["estimate"]) / 2
+    assert abs(row["estimate"] - expected) <= z * standard_error
+
+
+def test_screening_alone_gives_the_closed_form_shares_and_tests():
+    keys = {"transmission.per_partnership": 0, "tracing": None, "population.initial.X": 500}
+    table = outcomes(small(keys | {"states.X.to": {}, "states.Y.to": {}}), 30)
+    undetected = math.exp(-0.3 * 4)
+    assert_close(table.loc["undetected_share"], undetected)
+    assert_close(table.loc["tests_per_diagnosis"], 1 + 1500 * 0.3 * 4 / (500 * (1 - undetected)))
+    assert math.isnan(table.loc["mean_years_to_diagnosis", "estimate"])
+    assert not {"traced_share", "cost", "backlog", "treated_share"} & set(table.index)
+
+
+def test_the_parts_of_an_outcome_add_up_to_the_whole():
+    example = Path(__file__).parents[2] / "examples" / "present-day.toml"
+    value = outcomes(load_scenario(example, {"years": 3}, scale=0.1), 3)["estimate"]
+    assert value.filter(regex="group_.*_infections").sum() == pytest.approx(value["infections"])
+    assert value[["infector_share", "infectee_share", "unlinked_share"]].sum() == pytest.approx(1)
+    assert value["traced_share"] == pytest.approx(value["diagnoses_level_1"] / value["diagnoses"])
+    assert value["diagnosed_share"] + value["undetected_share"] == pytest.approx(1)
+    assert 0 < value["group_msm_treated_share"] < value["group_msm_diagnosed_share"]
+    assert value["cost_per_diagnosis"] == pytest.approx(value["cost"] / value["diagnoses"])
