@@ -16,6 +16,7 @@ _STARTS = 4
 _MOST_ITERATIONS = 100
 _STEP = 1e-6
 _FAR = 1e8
+_SAME_PEAK = 1e-3
 # Wide scatter compares counts by their ratio, which leads a search in from far away.
 _SEARCH_OVERDISPERSION = 0.3
 
@@ -32,7 +33,12 @@ class Optimum(NamedTuple):
 def find_optima(problem: Problem, overdispersed: bool, tick: Callable[[], None]) -> list[Optimum]:
     """The peaks reached from the scenario's values and from across the ranges, highest first."""
     search = _Search(problem, overdispersed, tick)
-    optima = [search.climb(start) for start in search.starts()]
+    distinct: list[np.ndarray] = []
+    for start in search.starts():
+        point = search.descend(start, search.everything, _SEARCH_OVERDISPERSION)
+        if all(np.abs(point - other).max() > _SAME_PEAK for other in distinct):
+            distinct.append(point)
+    optima = map(search.refine, distinct)
     return sorted(optima, key=lambda optimum: -optimum.log_likelihood)
 
 
@@ -42,6 +48,8 @@ class _Search:
         self.overdispersed = overdispersed
         self.tick = tick
         self.whole = np.array([each.whole for each in problem.parameters])
+        self.everything = np.ones_like(self.whole)
+        self._last = (b"", np.empty(0))
 
     def starts(self) -> list[np.ndarray]:
         """The scenario's own values and the best of a Latin hypercube, where the ODE works."""
@@ -62,15 +70,13 @@ class _Search:
             raise InputError("The ODE gives no value for some of the data, anywhere in the ranges.")
         return usable[:_STARTS]
 
-    def climb(self, point: np.ndarray) -> Optimum:
+    def refine(self, point: np.ndarray) -> Optimum:
         """Alternate between the parameters and the overdispersion."""
-        everything = np.ones(len(point), dtype=bool)
-        point = self.descend(point, everything, _SEARCH_OVERDISPERSION)
         # Rounding roughens the surface, so the last descent leaves whole numbers where they are.
-        for free in (everything, ~self.whole):
+        for free in (self.everything, ~self.whole):
             point = self.descend(point, free, self.best_overdispersion(point))
         overdispersion = self.best_overdispersion(point)
-        slopes = self.slopes(point, everything, overdispersion)
+        slopes = self.slopes(point, self.everything, overdispersion)
         # The variance of an even spread, 1/12, bounds what the data leave open.
         covariance = np.linalg.pinv(slopes.T @ slopes + 12 * np.eye(len(point)), hermitian=True)
         height = log_likelihood(self.problem, self.means(point), overdispersion)
@@ -127,6 +133,8 @@ class _Search:
         return np.nan_to_num(residuals(self.problem, self.means(point), overdispersion), nan=_FAR)
 
     def means(self, point: np.ndarray) -> np.ndarray:
-        """One solution of the ODE."""
-        self.tick()
-        return expected(self.problem, point)
+        """One solution of the ODE. The last is kept, since slopes start where a step ended."""
+        if self._last[0] != point.tobytes():
+            self.tick()
+            self._last = (point.tobytes(), expected(self.problem, point))
+        return self._last[1]

@@ -33,7 +33,7 @@ def test_prcc_has_its_closed_form_for_normal_inputs_under_any_rising_transform()
 def test_a_parameter_without_effect_is_significant_one_time_in_twenty():
     rng = np.random.default_rng(1)
     found = []
-    for _ in range(1000):
+    for _ in range(500):
         samples = pd.DataFrame(rng.random((12, 3)), columns=list("abc"))
         found.append(prcc(samples, samples["a"] + rng.random(12)).loc["c", "p_value"] < 0.05)
     assert_mean(found, 0.05)

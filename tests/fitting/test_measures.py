@@ -1,0 +1,59 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from abm import InputError
+from experiments.fitting.measures import Readings, find_measure, known_measures
+
+NAMED = np.array([0, 0, 0, 1, 4, 7])  # two refused, and one agreed but named nobody
+RESULTS = pd.DataFrame(
+    {
+        "time": [0, 1, 2],
+        "undetected": [10, 8, 5],
+        "detected": [0, 1, 3],
+        "treated": [0, 1, 2],
+        "hiv_deaths": [0, 1, 4],
+        "diagnoses": [0, 2, 6],
+        "diagnoses_level_0": [0, 2, 4],
+        "interviews": [0, 1, 4],
+        "interviews_naming_none": [0, 0, 1],
+        "partners_named": [0, 1, NAMED.sum()],
+        "partners_named_squared": [0, 1, NAMED @ NAMED],
+    }
+)
+KNOWN = known_measures(RESULTS.columns)
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("diagnoses", 6),
+        ("New diagnoses", 4),
+        ("new_diagnoses_level_0", 2),
+        ("deaths", 3),
+        ("people diagnosed", 5),
+        ("undetected + detected", 8),
+        ("undetected_share", 0.5),
+        ("traced_share", 1 / 3),
+        ("partners_named_mean", NAMED.mean()),
+        ("partners_named_sd", NAMED.std()),
+        ("naming_none_share", np.mean(NAMED == 0)),
+    ],
+)
+def test_each_measure_is_what_its_name_says(name, expected):
+    assert Readings([find_measure(name, KNOWN)], [2], [1]).read(RESULTS) == pytest.approx(
+        [expected]
+    )
+
+
+def test_totals_become_increments_in_order_of_time_and_back():
+    readings = Readings([KNOWN["diagnoses"], KNOWN["detected"]] * 2, [2, 2, 1, 1], [1] * 4)
+    values, everywhere = readings.read(RESULTS), np.ones(4, dtype=bool)
+    steps = readings.increments(values, everywhere)
+    assert list(steps) == [4, 3, 2, 1]
+    assert list(readings.accumulated(steps, everywhere)) == list(values)
+
+
+def test_people_and_totals_cannot_be_added():
+    with pytest.raises(InputError, match="only counts of one kind"):
+        find_measure("detected+diagnoses", KNOWN)
