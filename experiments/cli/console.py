@@ -129,4 +129,6 @@ def _print_block(block: list[Column]) -> None:
     console = Console(
         width=sum(widths) + _GAP * len(widths), markup=False, emoji=False, highlight=False
     )
-    console.print(table, "")
+    with console.capture() as captured:
+        console.print(table)
+    print(*(line.rstrip() for line in captured.get().splitlines()), "", sep="\n")

@@ -33,9 +33,10 @@ def make_arms(
     labels, made = [], []
     for scenario, *choice in itertools.product(scenarios, *varied.values()):
         values = dict(zip(varied, map(plain, choice), strict=True))
-        words = [f"{names[key]}={value_text(value)}" for key, value in values.items()]
+        shown = {key: _as_shown(key, value, varied[key]) for key, value in values.items()}
+        words = [f"{names[key]}={value_text(value)}" for key, value in shown.items()]
         labels.append(", ".join([scenario.name] * (len(scenarios) > 1) + words))
-        made.append((_varied(scenario, values), scale, values))
+        made.append((_varied(scenario, values), scale, shown))
     return [Arm(label, *rest) for label, rest in zip(_distinct(labels), made, strict=True)]
 
 
@@ -101,6 +102,12 @@ def value_text(value: Any) -> str:
     if value is None:
         return "none"
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
+
+
+def _as_shown(key: str, value: Any, choices: Sequence[Any]) -> Any:
+    """Reports hold nobody's label, so a choice of first cases goes by its number."""
+    names_people = "first_cases" in key or (isinstance(value, dict) and "first_cases" in value)
+    return f"#{plain(list(choices)).index(value) + 1}" if names_people else value
 
 
 def _varied(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:

@@ -93,7 +93,7 @@ def measures_for(scenarios: Sequence[Scenario], columns: Collection[str]) -> lis
     measures += [_total("aids_cases", "AIDS cases"), DEATHS, TESTS_PER_DIAGNOSIS]
     if any(test.specificity < 1 for era in periods for test in era.tests.values()):
         measures.append(_total("false_positives", "False positives"))
-    if any(era.levels for era in periods):
+    if len(levels) > 1:
         measures += _TRACING
     if any(getattr(era.tracing, "capacity", None) is not None for era in periods):
         measures += _QUEUE

@@ -9,7 +9,7 @@ import json
 import os
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
@@ -18,7 +18,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.api.types import is_integer_dtype
 
-from experiments.results.atomic import naming
+from abm import InputError
+from experiments.results.atomic import naming, partial_path
 
 _FLOAT = np.dtype("<f8")
 _CHECKSUM_BYTES = 4
@@ -45,8 +46,10 @@ class Checkpoint:
     def append(self, table: pd.DataFrame) -> None:
         """Save the next replicate."""
         header = b"" if self.count else self._take_shape_of(table)
-        if len(table) != self.rows or list(table.columns) != self.columns:
-            raise ValueError("Every replicate must give the same columns and report times.")
+        if len(table) != self.rows:
+            raise InputError("model_class: every replicate must report at the same times.")
+        if list(table.columns) != self.columns:
+            table = self._reconciled(table)
         values = table.to_numpy(dtype=_FLOAT).tobytes()
         with naming(self.path), self.path.open("r+b" if self.count else "wb") as file:
             file.seek(self._offset(self.count) - len(header))
@@ -60,10 +63,7 @@ class Checkpoint:
     def tables(self, replicates: int) -> Iterator[pd.DataFrame]:
         """The first replicates, several whole ones at a time."""
         for numbers in _pieces(replicates, self.rows * len(self.columns)):
-            values = self._read(numbers, range(self.rows)).reshape(-1, len(self.columns))
-            table = pd.DataFrame(values, columns=self.columns)
-            whole = [name for name in self._whole_columns if (table[name] % 1 == 0).all()]
-            yield table.astype(dict.fromkeys(whole, "int64"))
+            yield self._table(numbers)
 
     def by_time(self, replicates: int) -> Iterator[NDArray[np.float64]]:
         """Arrays of replicate by report time by column, a few report times at a time."""
@@ -74,6 +74,25 @@ class Checkpoint:
         """A row for each replicate, at one report time. Row -1 is the end."""
         values = self._read(range(replicates), range(row % self.rows, row % self.rows + 1))
         return pd.DataFrame(values[:, 0], columns=self.columns)
+
+    def _table(self, numbers: range) -> pd.DataFrame:
+        values = self._read(numbers, range(self.rows)).reshape(-1, len(self.columns))
+        table = pd.DataFrame(values, columns=self.columns)
+        whole = table[self._whole_columns].mod(1).eq(0).all()
+        return table.astype(dict.fromkeys(whole.index[whole], "int64"))
+
+    def _reconciled(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A policy may deepen tracing in some replicates only. The others have 0 at such levels."""
+        columns = merged_columns([self.columns, list(table.columns)])
+        if columns != self.columns:
+            wider = Checkpoint(partial_path(self.path))
+            for number in range(self.count):
+                saved = self._table(range(number, number + 1))
+                wider.append(saved.reindex(columns=columns, fill_value=0))
+            wider.path.replace(self.path)
+            with self.path.open("rb") as file:
+                self._read_header(file.readline())
+        return table.reindex(columns=columns, fill_value=0)
 
     def _take_shape_of(self, table: pd.DataFrame) -> bytes:
         whole = [name for name, dtype in table.dtypes.items() if is_integer_dtype(dtype)]
@@ -112,6 +131,12 @@ class Checkpoint:
     @property
     def _row_bytes(self) -> int:
         return len(self.columns) * _FLOAT.itemsize
+
+
+def merged_columns(lists: Iterable[list[str]]) -> list[str]:
+    """The names in any of the lists, in the order of the longest."""
+    longest_first = sorted(lists, key=len, reverse=True)
+    return list(dict.fromkeys(name for names in longest_first for name in names))
 
 
 def _checksum(values: bytes, number: int) -> bytes:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from experiments.outcomes.measures import Measure, measures_for
 from experiments.outcomes.summary import summarise
-from experiments.results.checkpoint import Checkpoint
+from experiments.results.checkpoint import Checkpoint, merged_columns
 from experiments.running.plan import Plan
 
 _LEVEL_COLUMN = re.compile(r"(detected|diagnoses)_level_\d+")
@@ -26,8 +26,7 @@ class Ensembles:
     @cached_property
     def columns(self) -> list[str]:
         """The columns of all arms, in the order of the arm that has most."""
-        widest_first = sorted((each.columns for each in self.checkpoints), key=len, reverse=True)
-        return list(dict.fromkeys(name for columns in widest_first for name in columns))
+        return merged_columns(each.columns for each in self.checkpoints)
 
     @cached_property
     def measures(self) -> list[Measure]:

@@ -68,3 +68,10 @@ def test_a_varied_key_that_a_change_sets_is_noted():
 def test_too_many_arms_are_refused_before_they_are_made():
     with pytest.raises(InputError, match="limit"):
         make_arms([small()], {"years": range(1, 10**6), "levels": range(10**6)})
+
+
+def test_varied_first_cases_put_no_label_in_an_arms_name():
+    scenario = small({"network.kind": "file"})
+    arms = make_arms([scenario], {"population.first_cases.X": [["ann"], ["bob"]]})
+    assert [arm.label for arm in arms] == ["first_cases.X=#1", "first_cases.X=#2"]
+    assert arms[1].scenario.population.first_cases == {"X": ["bob"]}

@@ -63,3 +63,18 @@ def test_events_hold_each_replicates_history_under_labels_that_stay_text(tmp_pat
 def test_events_need_a_folder():
     with pytest.raises(InputError, match="out"):
         run(small(), 1, events=True)
+
+
+def test_a_policy_may_deepen_tracing_in_some_replicates_only():
+    class Deepening(HIVModel):
+        def step(self):
+            if self.replicate == 1:
+                self.change({"tracing.levels": 3})
+            super().step()
+
+    scenario = small({"tracing.levels": 1, "tracing.reach": 1})
+    table, plain = run(scenario, 3, model_class=Deepening).replicates, simulate(scenario, 3)
+    assert list(table) == list(simulate(small({"tracing.levels": 3}), 1))
+    assert list(table.groupby("replicate")["diagnoses_level_2"].max() > 0) == [False, True, False]
+    unchanged = table["replicate"] != 1
+    pd.testing.assert_frame_equal(table.loc[unchanged, list(plain)], plain[unchanged])
