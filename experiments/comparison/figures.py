@@ -109,8 +109,15 @@ def _stack(axes: Axes, table: pd.DataFrame, colours: Sequence[str]) -> None:
     starts = table.cumsum(axis="columns") - table
     for name, colour in zip(table.columns, colours, strict=True):
         axes.barh(range(len(table)), table[name], 0.65, starts[name], color=colour, label=name)
-    below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 2.2}
-    axes.legend(ncols=4, handlelength=1, handletextpad=0.4, columnspacing=1, **below)
+    axes.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        borderaxespad=2.2,
+        ncols=4,
+        handlelength=1,
+        handletextpad=0.4,
+        columnspacing=1,
+    )
 
 
 def _arms_down_the_side(axes: Axes, labels: list[str], title: str, ticks: int = 5) -> None:

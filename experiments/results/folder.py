@@ -47,7 +47,7 @@ class ResultsFolder:
         self.begun = False
         """Whether anything has been written."""
 
-    def record(self, *, inputs: Iterable[Path] = (), **facts: Any) -> None:
+    def record(self, *, inputs: Iterable[str | os.PathLike[str]] = (), **facts: Any) -> None:
         """Put facts such as `seed`, and the hashes of input files, into the manifest."""
         self._manifest["inputs"] |= {str(path): file_hash(Path(path)) for path in inputs}
         self._manifest |= facts
