@@ -10,7 +10,6 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import expm
 
 from ode_reference.cuba import Cuba
 from ode_reference.integration import Numbers, integrate, trajectory
@@ -84,9 +83,10 @@ class CubaFractions:
         path that would take x below 0 stops, in real time, at a disease-free state.
         """
         endemic = self._endemic_detected()
-        clock = np.linspace(0, _SETTLED / self.a, 2000)[:, None, None]
-        decay = expm(clock * self._linear_part()).sum(axis=1)
-        return (1 - endemic.sum() - (starts - endemic) @ decay.T).min(axis=1)
+        clock, linear = np.linspace(0, _SETTLED / self.a, 2000), self._linear_part()
+        # How much of each level's distance from E* still shows in x.
+        left = integrate(lambda weights, _: weights @ linear, np.ones(len(endemic)), clock)
+        return np.array([1 - endemic.sum() - (left @ (y - endemic)).max() for y in starts])
 
     def growth_rate(self, undetected_share: float) -> float:
         """The yearly growth of the number infected: a·x − μ − β′."""

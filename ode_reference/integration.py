@@ -1,10 +1,11 @@
 """The one solver, at a tolerance far below any difference that matters."""
 
 from collections.abc import Callable, Mapping, Sequence
+from warnings import catch_warnings
 
 import numpy as np
 import pandas as pd
-from scipy.integrate import odeint
+from scipy.integrate import ODEintWarning, odeint
 
 Numbers = Sequence[float] | np.ndarray
 
@@ -23,15 +24,17 @@ def integrate(
     """A row for each time, from `start` at the first. LSODA copes with very fast rates."""
     if times[0] == times[-1]:
         return np.tile(np.asarray(start, dtype=float), (len(times), 1))
-    path, report = odeint(
-        change,
-        start,
-        times,
-        rtol=_RELATIVE_TOLERANCE,
-        atol=_ABSOLUTE_TOLERANCE,
-        mxstep=_MOST_STEPS,
-        full_output=True,
-    )
+    # A failure is raised below, once.
+    with np.errstate(all="ignore"), catch_warnings(action="ignore", category=ODEintWarning):
+        path, report = odeint(
+            change,
+            start,
+            times,
+            rtol=_RELATIVE_TOLERANCE,
+            atol=_ABSOLUTE_TOLERANCE,
+            mxstep=_MOST_STEPS,
+            full_output=True,
+        )
     if "successful" not in report["message"] or not np.all(np.isfinite(path)):
         raise IntegrationError("the ODE cannot be solved with rates as extreme as these.")
     return path

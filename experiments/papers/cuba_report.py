@@ -34,7 +34,10 @@ def describe_cuba(page: Page, tables: dict[str, pd.DataFrame]) -> None:
         "number of people whom a case infects. We take r2 and r3 as the limiting y2 and y3, and "
         "the second tracing term with Y2, where the 2010 text prints Y1."
     )
-    page.table(tables["checks"], "Tables 1 to 3, and the numbers in the text")
+    unbroken = tables["checks"]["source"].str.replace(" ", "\N{NO-BREAK SPACE}")
+    page.table(
+        tables["checks"].assign(source=unbroken), "Tables 1 to 3, and the numbers in the text"
+    )
     page.table(readable(tables["limits"]), LIMITS_CAPTION)
     page.figure(
         _trajectories(tables["trajectories"]),
@@ -123,5 +126,5 @@ def _elimination(table: pd.DataFrame) -> Figure:
         axes.set(title=f"{infected:,} infected at the start", xlabel="Years", ylim=(0, 1.02))
     grid[0].yaxis.set_major_formatter(PercentFormatter(1))
     grid[0].set_ylabel("No undetected case left")
-    grid[0].legend()
+    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
     return figure

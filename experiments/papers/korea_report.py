@@ -16,7 +16,7 @@ from experiments.report.style import count_axis, new_figure, styled
 FALLS_CAPTION = (
     "How far rapid tests lower each count after five years, in per cent. The thesis measures from "
     "its unexplained 'initial condition' series, and we from scenario 3.1. Its HIV count leaves "
-    "out the treated, so most of the fall is people who have moved into therapy."
+    "out the treated, so most of the refit's fall is people who have moved into therapy."
 )
 
 
@@ -28,6 +28,11 @@ def misfit_sentence(misfit: pd.DataFrame) -> str:
         f"log(HIV + 30) and log(AIDS + 10) is {printed:.2f} with the printed parameters (preset "
         f"korea), and {refit:.3f} with ours (preset korea-refit), three copied cells left out."
     )
+
+
+def falls_table(falls: pd.DataFrame) -> pd.DataFrame:
+    """The table that `FALLS_CAPTION` describes."""
+    return falls.assign(**{preset: falls[preset].map("{:.1f}".format) for preset in PRESETS})
 
 
 def describe_korea(page: Page, tables: dict[str, pd.DataFrame]) -> None:
@@ -42,7 +47,7 @@ def describe_korea(page: Page, tables: dict[str, pd.DataFrame]) -> None:
         "The five scenarios (lines) against Tables 4 to 6 (dots). Crosses are the tables' sixth "
         "series, whose parameters are not stated.",
     )
-    page.table(tables["falls"].round(1), FALLS_CAPTION)
+    page.table(falls_table(tables["falls"]), FALLS_CAPTION)
     page.figure(
         _sweeps(tables["sweeps"]),
         "After the thesis's Figure 3: the HIV count in scenario 3.1, as one parameter at a time "
@@ -53,7 +58,7 @@ def describe_korea(page: Page, tables: dict[str, pd.DataFrame]) -> None:
     page.table(_side_by_side(checks, tables["printed"]), "Every printed value, under both presets")
     reasons = checks[checks["reason"] != ""].assign(preset=lambda rows: _presets(rows))
     counted = reasons.groupby(["preset", "reason"], sort=False).size().rename("values")
-    page.table(counted.reset_index(), "Why values do not match")
+    page.table(counted.reset_index(), "Why values do not match. korea_checks.csv goes by value.")
 
 
 def _presets(checks: pd.DataFrame) -> pd.Series:
@@ -87,7 +92,9 @@ def _scenarios(ours: pd.DataFrame, printed: pd.DataFrame) -> Figure:
             colour = series_colour(position)
             line = ours[(ours["preset"] == preset) & (ours["scenario"] == name)]
             dots = printed[printed["scenario"] == name]
-            axes.plot(line["time"], line[measure], color=colour, lw=1.1, label=name)
+            # Scenarios 1 and 2 nearly coincide.
+            dashes = "--" if name == "2" else "-"
+            axes.plot(line["time"], line[measure], dashes, color=colour, lw=1.1, label=name)
             axes.plot(dots["time"], dots[measure], "o", color=colour, ms=2.5)
         sixth = printed[printed["scenario"] == INITIAL_CONDITION]
         axes.plot(sixth["time"], sixth[measure], "x", color=GREY, label=INITIAL_CONDITION)

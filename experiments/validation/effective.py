@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import least_squares
+from scipy.optimize import OptimizeResult, least_squares
 
 from abm import Scenario
 from abm.scenario.programme import InterviewTracing, MeanFieldTracing, by_level
@@ -20,6 +20,7 @@ from ode_reference import Cuba
 _MOST_TRACING_RATES = 4
 _MOST_SOLVES = 100
 _HIGHEST_RATE = 1e4
+_DECIMALS = 8
 
 
 class Closest(NamedTuple):
@@ -49,30 +50,32 @@ def closest_ode(
     family = _Family(setting, columns)
     scale = allowed_gaps(moments.mean, tolerance)
 
-    def fit(start: np.ndarray, misfit: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    def fit(start: np.ndarray, misfit: Callable[[np.ndarray], np.ndarray]) -> OptimizeResult:
         return least_squares(
             lambda rates: misfit(family.solve(rates).to_numpy()).ravel(),
             start,
             bounds=(0, max(_HIGHEST_RATE, 2 * start.max())),
             diff_step=1e-5,
             max_nfev=_MOST_SOLVES,
-        ).x
+        )
 
-    def fit_to(people: np.ndarray, start: np.ndarray) -> np.ndarray:
+    def fit_to(people: np.ndarray, start: np.ndarray) -> OptimizeResult:
         return fit(start, lambda ode: (ode - people) / scale)
 
     # The nominal ODE may be out by orders of magnitude, so logarithms come first.
     nominal = np.array(list(family.nominal.values()))
     near = fit(nominal, lambda ode: np.log((ode + scale) / (moments.mean + scale)))
-    best = fit_to(moments.mean, near)
-    left_one_out = np.array([fit_to(mean, best) for mean in moments.jackknife_means()])
+    best = fit_to(moments.mean, near.x)
+    left_one_out = np.array([fit_to(mean, best.x).x for mean in moments.jackknife_means()])
+    errors = left_one_out.std(axis=0) * np.sqrt(len(left_one_out) - 1)
+    has_effect = best.jac.any(axis=0)
     rates = {
         "rate": list(family.nominal),
         "nominal": nominal,
-        "effective": best,
-        "standard_error": left_one_out.std(axis=0) * np.sqrt(len(left_one_out) - 1),
+        "effective": np.where(has_effect, best.x.round(_DECIMALS), np.nan),
+        "standard_error": np.where(has_effect, errors.round(_DECIMALS), np.nan),
     }
-    return Closest(pd.DataFrame(rates), family.solve(best))
+    return Closest(pd.DataFrame(rates), family.solve(best.x))
 
 
 class _Family:

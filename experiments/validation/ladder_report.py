@@ -23,9 +23,10 @@ _CAPTIONS = {
         "The largest gap between agents and ODE, and the furthest end of a simultaneous 95% "
         "interval, as shares of a compartment's peak."
     ),
-    "spread": "Cuba's undetected in year 10: the standard deviation of replicates over their mean.",
+    "spread": "Cuba's undetected: the standard deviation of replicates over their mean.",
     "turnover": (
-        "Cuba's undetected in year 10, with two partners at a time on average. "
+        "Cuba's undetected. People start so many partnerships a year, and have two at a time "
+        "on average. "
         "The gap is agents − ODE, over the ODE."
     ),
     "effective_rates": report.RATES_CAPTION,
@@ -39,7 +40,7 @@ def title(rung: Rung) -> str:
 
 def outcome(rung: Rung) -> str:
     """The claim, and whether it held."""
-    return f"{'Holds' if rung.holds else 'Does not hold'}: {rung.claim}"
+    return f"{rung.claim} This {'holds' if rung.holds else 'does not hold'}."
 
 
 def findings(rung: Rung) -> list[str]:
@@ -84,7 +85,7 @@ def _figure(rung: Rung) -> tuple[Figure, str]:
         caption = "Cuba's rates on a graph with negative-binomial degrees of mean 4."
         return report.paths_figure(rung.tables["gaps"], ode="Edge-based ODE"), caption
     if rung.number == 3:
-        caption = "The gap to the Cuban ODE in year 10, ± 2 standard errors."
+        caption = "The gap to the Cuban ODE, ± 2 standard errors."
         return _turnover_figure(rung.tables["turnover"]), caption
     caption = "The preset cuba-network, and the Cuban ODE with nominal and effective rates."
     return report.paths_figure(rung.tables["gaps"], ode="ODE with nominal rates"), caption
@@ -109,7 +110,7 @@ def _spread_figure(table: pd.DataFrame) -> Figure:
 @styled()
 def _turnover_figure(table: pd.DataFrame) -> Figure:
     figure, (axes,) = new_figure(panel_height=2.5)
-    rates = table["new_partners_a_year"]
+    rates = table["per_year"]
     axes.axhline(0, color=INK, linewidth=1)
     axes.errorbar(rates, 100 * table["gap"], 200 * table["standard_error"], fmt="o-", color=BLUE)
     axes.set(xscale="log", xlabel="New partners a year", ylabel="Undetected: agents − ODE, %")

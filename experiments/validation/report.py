@@ -21,6 +21,8 @@ RATES_CAPTION = (
 )
 _MOST_PANELS = 12
 _MOST_MARKERS = 60
+# In a smaller compartment a large relative gap is still only a handful of people.
+_FEW_PEOPLE = 50
 _OTHER_ODES = {
     "closest": ("ODE with effective rates", GREEN),
     "random_mixing": ("ODE of random mixing", VERMILION),
@@ -49,12 +51,14 @@ def distance_sentences(found: Validation) -> list[str]:
     peak = gaps.groupby("compartment")["agents"].transform("max").clip(lower=1)
     sentences = []
     for column, rates in (("ode", "nominal"), ("closest", "effective")):
-        off = (gaps[column] - gaps["agents"]) / peak
-        worst = gaps.loc[off.abs().idxmax()]
+        off = (gaps[column] - gaps["agents"]).abs()
+        row = (off / peak.clip(lower=_FEW_PEOPLE)).idxmax()
+        worst = gaps.loc[row]
         sentences.append(
-            f"With the {rates} rates, the ODE is at most {off.abs().max():,.1%} of a compartment's "
-            f"peak away: {compartment_label(worst['compartment'])} at time {worst['time']:g}, "
-            f"{worst[column]:,.0f} against the agents' {worst['agents']:,.0f}."
+            f"With the {rates} rates, the ODE lies furthest out in "
+            f"{compartment_label(worst['compartment'])} at time {worst['time']:g}: "
+            f"{worst[column]:,.0f} people against the agents' {worst['agents']:,.0f}, "
+            f"a gap of {off[row] / peak[row]:,.1%} of their peak."
         )
     return sentences
 

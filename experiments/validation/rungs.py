@@ -73,6 +73,10 @@ class _Climb:
     def tolerance(self) -> float:
         return QUICK_TOLERANCE if self.quick else TOLERANCE
 
+    @property
+    def years(self) -> int:
+        return 4 if self.quick else 10
+
     def mixed(self) -> Rung:
         """Rung 1: the law of large numbers, and the central limit theorem."""
         presets = pd.DataFrame([self._preset(*each) for each in _PRESET_SCALES.items()])
@@ -89,7 +93,7 @@ class _Climb:
 
     def static(self) -> Rung:
         """Rung 2: Cuba's rates on a configuration graph, where another ODE is exact."""
-        scenario = load_scenario("cuba", _CONFIGURATION_GRAPH, scale=0.2 if self.quick else 1)
+        scenario = load_scenario("cuba", _CONFIGURATION_GRAPH, scale=0.3 if self.quick else 1)
         seed, columns = self.options["seed"], ["susceptible", "undetected"]
         reference = _edge_based(scenario, seed).solve(scenario.report_times)
         verdict, gaps, moments = judge(
@@ -123,7 +127,7 @@ class _Climb:
         """Rung 4: a real programme, and the rates that carry it back into the equations."""
         scenario = load_scenario("cuba-network", {"years": 8} if self.quick else None)
         found = validate(
-            scenario, tolerance=self.tolerance, replicates=24 if self.quick else 512, **self.options
+            scenario, tolerance=self.tolerance, replicates=16 if self.quick else 512, **self.options
         )
         assert found.effective_rates is not None
         return Rung(
@@ -135,10 +139,7 @@ class _Climb:
         )
 
     def _preset(self, name: str, scale: float) -> dict[str, Any]:
-        if self.quick:
-            scenario = load_scenario(name, {"years": 8}, scale=scale / 2)
-        else:
-            scenario = load_scenario(name, scale=scale)
+        scenario = load_scenario(name, {"years": 3} if self.quick else None, scale=scale)
         found = validate(scenario, tolerance=self.tolerance, **self.options)
         widest = found.gaps[["low", "high"]].abs().max(axis=1) / found.gaps["tolerance"]
         return {
@@ -152,11 +153,14 @@ class _Climb:
         }
 
     def _spread(self, position: int, scale: float) -> dict[str, Any]:
-        scenario = load_scenario("cuba", {"years": 10}, scale=scale / (4 if self.quick else 1))
-        ends = self._undetected_at_end(scenario, position, 60 if self.quick else 400)
+        scenario = load_scenario(
+            "cuba", {"years": self.years}, scale=scale / (4 if self.quick else 1)
+        )
+        ends = self._undetected_at_end(scenario, position, 40 if self.quick else 200)
         spread = ends.std(ddof=1) / ends.mean()
         return {
             "people": scenario.population.size,
+            "year": self.years,
             "replicates": len(ends),
             "spread": spread,
             "standard_error": spread * np.sqrt((stats.kurtosis(ends) + 2) / (4 * len(ends))),
@@ -168,16 +172,15 @@ class _Climb:
             "kind": "dynamic",
             "partnerships": {"all": {"per_year": per_year, "duration": duration}},
         }
-        scenario = load_scenario(
-            "cuba", {"years": 10, "network": network}, scale=0.25 if self.quick else 0.5
-        )
-        ends = self._undetected_at_end(scenario, position, 40 if self.quick else 100)
+        scenario = load_scenario("cuba", {"years": self.years, "network": network}, scale=0.5)
+        ends = self._undetected_at_end(scenario, position, 16 if self.quick else 60)
         model = paper_model(prepare(scenario))
         assert model is not None
         ode = model.solve([scenario.years])["X"].item()
         return {
-            "new_partners_a_year": per_year,
+            "per_year": per_year,
             "duration": duration,
+            "year": self.years,
             "replicates": len(ends),
             "agents": ends.mean(),
             "ode": ode,

@@ -22,15 +22,17 @@ Verdict = Literal["agrees", "differs", "inconclusive"]
 class Moments:
     """Running sums over replicates, so that memory does not grow with their number."""
 
-    def __init__(self, first: np.ndarray) -> None:
-        # Powers of the distance from one replicate lose no digits in a large population.
-        self._origin = first
-        self._powers = np.zeros((3, *first.shape))
-        self._batch_sums = np.zeros((_BATCHES, *first.shape))
-        self.count = 1
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self._origin = np.zeros(shape)
+        self._powers = np.zeros((3, *shape))
+        self._batch_sums = np.zeros((_BATCHES, *shape))
+        self.count = 0
 
     def add(self, replicate: np.ndarray) -> None:
         """Take in one more replicate."""
+        if not self.count:
+            # Powers of the distance from one replicate lose no digits in a large population.
+            self._origin = replicate
         distance = replicate - self._origin
         self._powers += [distance, distance**2, distance**3]
         self._batch_sums[self.count % _BATCHES] += distance
@@ -105,20 +107,17 @@ def judge(
     looks = planned_looks(first_look, most)
     # Bonferroni: the intervals hold all at once, in every cell and at every look.
     risk = (1 - CONFIDENCE) / (reference.size * len(looks))
-    moments: Moments | None = None
-    for done, look in zip([0, *looks], looks, strict=False):
-        for results in run(range(done, look)):
-            people = results[reference.columns].to_numpy(dtype=float)
-            if moments is None:
-                moments = Moments(people)
-            else:
-                moments.add(people)
-        assert moments is not None
+    moments = Moments(reference.shape)
+    for look in looks:
+        for results in run(range(moments.count, look)):
+            moments.add(results[reference.columns].to_numpy(dtype=float))
         gaps = _gaps(moments, reference, risk, tolerance)
-        verdict = overall(gaps["verdict"])
-        if verdict != "inconclusive":
+        if look < most:
+            # If every outbreak so far has died out, a rare large one may still lift the mean.
+            unsure = (gaps["standard_error"] == 0) & (gaps["verdict"] == "differs")
+            gaps.loc[unsure, "verdict"] = "inconclusive"
+        if (verdict := overall(gaps["verdict"])) != "inconclusive":
             break
-    assert moments is not None
     return Judgement(verdict, gaps, moments)
 
 

@@ -18,7 +18,8 @@ def test_the_fit_recovers_the_rates_of_a_known_ode_across_a_change():
     }
     columns = compartment_columns(interviews)
     people = solve_ode(load_scenario(interviews.scenario, truth))[columns].to_numpy()
-    moments = Moments(people)
+    moments = Moments(people.shape)
+    moments.add(people)
     moments.add(people)
     rates = closest_ode(interviews, columns, moments, 0.02).rates.set_index("rate")["effective"]
     assert rates.to_dict() == pytest.approx({"λ": 0.6, "k2": 0.4, "k3": 0.1, "k4": 0.7}, rel=1e-3)

@@ -16,8 +16,8 @@ def noisy(shift, deviation, seed=0):
 
 
 def moments_of(samples):
-    moments = Moments(samples[0])
-    for each in samples[1:]:
+    moments = Moments(samples[0].shape)
+    for each in samples:
         moments.add(each)
     return moments
 
@@ -33,7 +33,17 @@ def test_the_tolerance_is_a_share_of_the_peak(shift, verdict):
 
 def test_the_tolerance_is_at_least_one_person():
     assert judge(lambda numbers: (REFERENCE + 0.9 for _ in numbers), REFERENCE).verdict == "agrees"
-    assert judge(lambda numbers: (REFERENCE + 1.1 for _ in numbers), REFERENCE).verdict == "differs"
+    assert (
+        judge(lambda numbers: (REFERENCE + 1.1 for _ in numbers), REFERENCE, most=40).verdict
+        == "differs"
+    )
+
+
+def test_outbreaks_that_have_all_died_out_so_far_do_not_decide():
+    def one_in_fifty_takes_off(numbers):
+        return (REFERENCE * 50 * (number % 50 == 49) for number in numbers)
+
+    assert judge(one_in_fifty_takes_off, REFERENCE, most=100).verdict == "inconclusive"
 
 
 def test_the_risk_is_shared_among_cells_and_looks():

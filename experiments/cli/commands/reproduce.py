@@ -59,7 +59,7 @@ def _print_findings(paper: str, tables: dict[str, "pd.DataFrame"]) -> None:
 
     if paper == "korea":
         console.print_text(korea_report.misfit_sentence(tables["misfit"]))
-        console.print_table(tables["falls"].round(1), korea_report.FALLS_CAPTION)
+        console.print_table(korea_report.falls_table(tables["falls"]), korea_report.FALLS_CAPTION)
         return
     checks = tables["checks"]
     console.print_table(checks.drop(columns="reason"))
