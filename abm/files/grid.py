@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from abm import limits
 from abm.errors import InputError
+from abm.files.column import as_mask
 
 ROWS = pa.list_(pa.string())
 SAMPLE_ROWS = 200
@@ -56,6 +57,16 @@ class Grid:
     def cells(self, position: int) -> pa.ChunkedArray:
         """One column, empty in the rows that stop short of it."""
         return pa.chunked_array([_at(rows, position) for rows in self.rows.chunks], pa.string())
+
+    def filled_positions(self) -> set[int]:
+        """The columns in which some row has something."""
+        positions: set[int] = set()
+        for rows in self.rows.chunks:
+            starts = rows.offsets.to_numpy() - rows.offsets[0].as_py()
+            filled = np.flatnonzero(as_mask(pc.not_equal(rows.flatten(), "")))
+            row_starts = starts[np.searchsorted(starts, filled, side="right") - 1]
+            positions.update(np.flatnonzero(np.bincount(filled - row_starts)).tolist())
+        return positions
 
     def between(self, first: int, last: int | None = None) -> "Grid":
         """A slice of the rows."""

@@ -35,7 +35,7 @@ def find_start(rows: list[Row], known: Known, header: bool | None) -> Start:
         for index in top:
             if _stands_out(rows[index], rows[index + 1 :], usual):
                 return Start(index, is_header=True, certain=header or any(map(known, rows[index])))
-            if _resembles(rows[index], rows[index + 1 :]) and not _is_title(rows[index], usual):
+            if filled(rows[index]) >= usual and not _is_title(rows[index], usual):
                 break
     first = next((index for index in top if not _is_title(rows[index], usual)), 0)
     if header is not None:
@@ -55,7 +55,7 @@ def gives_units(row: Row, below: list[Row]) -> bool:
     """Whether it holds only dashes, or words such as "days" and "(kg)" above numbers."""
     words = {at: cell for at, cell in enumerate(row) if cell.lower() not in MISSING}
     return (bool(words) or "-" in row) and all(
-        _UNIT.fullmatch(cell) and _is_regular(_column(below, at)) for at, cell in words.items()
+        _UNIT.fullmatch(cell) and _regular_shape(_column(below, at)) for at, cell in words.items()
     )
 
 
@@ -88,21 +88,26 @@ def _stands_out(row: Row, below: list[Row], usual: int) -> bool:
         return False
     if _resembles(row, below):
         return False
-    return any(
-        cell.lower() not in MISSING and _is_regular(_column(below, at))
-        for at, cell in enumerate(row[:_LONGEST_PREAMBLE])
-    )
+    return any(_heads(cell, _column(below, at)) for at, cell in enumerate(row[:_LONGEST_PREAMBLE]))
+
+
+def _heads(cell: str, column: Row) -> bool:
+    """A word can head numbers or codes. "id1" can head only numbers: above codes, it is one."""
+    shape = _regular_shape(column)
+    is_word = "9" not in _shape(cell)
+    return cell.lower() not in MISSING and bool(shape) and (is_word or shape == "9")
 
 
 def _column(rows: list[Row], position: int) -> Row:
     return [row[position] for row in rows if position < len(row)]
 
 
-def _is_regular(cells: Row) -> bool:
-    """Whether all have one shape with a number in it, bar a row of units or of totals."""
+def _regular_shape(cells: Row) -> str | None:
+    """The shape, with a number in it, that all share bar a row of units or of totals."""
     shapes = [_shape(cell) for cell in cells if cell.lower() not in MISSING]
     usual = shapes[len(shapes) // 2] if shapes else ""
-    return "9" in usual and shapes.count(usual) >= max(len(shapes) - 2, 0.6 * len(shapes))
+    is_shared = shapes.count(usual) >= max(len(shapes) - 2, 0.6 * len(shapes))
+    return usual if is_shared and "9" in usual else None
 
 
 def _resembles(row: Row, below: list[Row]) -> bool:

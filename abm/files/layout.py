@@ -1,5 +1,6 @@
 """The table within a grid: below any title, above any totals, between any empty columns."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from abm.files.header import Known, Row, Start, find_start, gives_units, names_c
 from abm.files.table import Table
 
 _MOST_COLUMNS = 1 << 14
+_PANDAS_UNNAMED = re.compile(r"^Unnamed: \d+$")
 _TOTALS = {"total", "totals", "grand total"}
 
 
@@ -33,7 +35,7 @@ def find_table(grid: Grid, dialect: Dialect, known: Known) -> Table:
         grid = _checked_for_ragged_rows(grid, used.stop)
     return Table(
         grid.name,
-        names=tuple(" ".join(names[at].split()) for at in used),
+        names=tuple(_PANDAS_UNNAMED.sub("", " ".join(names[at].split())) for at in used),
         size=len(grid.lines),
         cells=lambda position: grid.cells(used[position]),
         place=grid.place,
@@ -121,13 +123,11 @@ def _lacks_cell_over_row_names(header: Row, sample: list[Row]) -> bool:
 
 def _used_positions(names: Row, grid: Grid) -> range:
     """All but the columns at either side that have no name and no cell."""
-
-    def is_used(position: int) -> bool:
-        return bool(names[position] or pc.any(pc.not_equal(grid.cells(position), "")).as_py())
-
-    positions = range(len(names))
-    first, last = (next(filter(is_used, order), 0) for order in (positions, positions[::-1]))
-    return range(first, last + 1)
+    used = {at for row in (names, *grid.sample()) for at, cell in enumerate(row) if cell}
+    if not used >= {0, len(names) - 1}:
+        used |= grid.filled_positions()
+    used &= set(range(len(names)))
+    return range(min(used, default=0), max(used, default=0) + 1)
 
 
 def _checked_for_ragged_rows(grid: Grid, width: int) -> Grid:

@@ -1,7 +1,7 @@
 """A Parquet file as a table."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -61,7 +61,13 @@ def _as_text(name: str, values: pa.ChunkedArray) -> pa.ChunkedArray:
         return pa.chunked_array(parts, pa.string()).fill_null("")
     if pa.types.is_timestamp(values.type):
         values = values.cast(pa.timestamp(values.type.unit))  # in UTC
-    return values.cast(pa.string()).fill_null("")
+    if pa.types.is_floating(values.type):
+        with suppress(pa.ArrowInvalid):  # ids beside a gap are floats, and 1e+10 is no id
+            values = values.cast(pa.int64())
+    text = values.cast(pa.string())
+    if pa.types.is_duration(values.type):  # with its unit, or it would pass for days
+        text = pc.binary_join_element_wise(text, values.type.unit, " ")
+    return text.fill_null("")
 
 
 def _spelt_out_bytes(values: pa.DictionaryArray) -> int:

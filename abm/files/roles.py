@@ -14,7 +14,7 @@ from abm.files.table import Table
 from abm.files.times import holds_dates, unit_named_by
 from abm.scenario.file_network import SKIP, FileNetwork, Role
 
-_STEMS = ("node", "vertex", "person", "partner", "actor", "id", "name", "var", "v", "x", "p")
+_STEMS = ("node", "vertex", "person", "partner", "actor", "id", "name", "var", "v", "x", "p", "n")
 _PAIRS = (
     ("source", "target"),
     ("from", "to"),

@@ -9,7 +9,9 @@ from pathlib import Path
 from abm.errors import InputError
 
 _GZIP = b"\x1f\x8b"
-_BEST_GZIP_RATIO = 1032
+# Real networks pack far less tightly, and a file made to fill memory shows itself early.
+_MOST_GZIP_RATIO = 200
+_ALWAYS_UNPACKED_BYTES = 100_000_000
 _BLOCK_BYTES = 1 << 20
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook. Save it as plain .xlsx",
@@ -60,12 +62,18 @@ def _read_up_to(path: Path, limit_bytes: int) -> bytes:
 
 
 def _gunzip(path: Path, packed: bytes, limit_bytes: int) -> bytes:
+    believable = max(_ALWAYS_UNPACKED_BYTES, _MOST_GZIP_RATIO * len(packed))
     try:
         with gzip.open(io.BytesIO(packed)) as file:
             # The size that gzip declares wraps at 4 GiB, so measure it, keeping nothing.
-            if len(packed) * _BEST_GZIP_RATIO > limit_bytes:
-                check_size(path, file.seek(limit_bytes + 1), limit_bytes)
-                file.seek(0)
+            while file.read(_BLOCK_BYTES):
+                check_size(path, file.tell(), limit_bytes)
+                if file.tell() > believable:
+                    raise InputError(
+                        f"{path}: unpacks to more than the limit of {_MOST_GZIP_RATIO} times "
+                        "its size. If it is meant to, unpack it first."
+                    )
+            file.seek(0)
             return file.read()
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{path}: the gzip file is damaged or cut short ({error}).") from None

@@ -135,10 +135,10 @@ def test_two_sheets_that_fit_must_be_told_apart(tmp_path):
 
 
 def test_parquet_values_are_spelt_as_text_would_spell_them(tmp_path):
-    frame = pd.DataFrame({"id": [100000.0, None], "name": ["007", " Jose\u0301"]})
+    frame = pd.DataFrame({"id": [1e10, None], "name": ["007", " Jose\u0301"]})
     frame.to_parquet(tmp_path / "table")
     read = read_table(tmp_path / "table").to_frame()
-    assert read.to_dict("list") == {"id": ["100000", ""], "name": ["007", "José"]}
+    assert read.to_dict("list") == {"id": ["10000000000", ""], "name": ["007", "José"]}
 
 
 def test_a_damaged_workbook_or_parquet_file_is_bad_input(tmp_path):

@@ -62,6 +62,11 @@ def test_what_cannot_be_read_is_named(tmp_path, data, cause):
         read_back(tmp_path, data)
 
 
+def test_a_gzip_bomb_is_refused_long_before_the_size_limit(tmp_path):
+    with pytest.raises(InputError, match="200 times its size"):
+        read_back(tmp_path, gzip.compress(bytes(1_000_000)) * 300, limit=4_000_000_000)
+
+
 def test_a_missing_file_or_a_folder_is_bad_input(tmp_path):
     with pytest.raises(InputError, match="no such file"):
         read_text(tmp_path / "absent", limit_bytes=1 << 20)

@@ -102,6 +102,12 @@ def test_a_faulty_time_is_refused_with_its_line(tmp_path, rows, cause):
         read(tmp_path, f"source,target,start,end\n{rows}\n")
 
 
+def test_an_end_far_down_a_bare_table_is_found(tmp_path):
+    text = "1,2,0,\n" * 300 + "2,3,1,5\n"
+    contacts = read(tmp_path, text, columns="source,target,start,end", time_unit="days")
+    assert days(contacts)[-2:] == [(0, inf), (1, 5)]
+
+
 def test_seconds_taken_for_years_are_refused(tmp_path):
     with pytest.raises(InputError, match=r"line 1: .* years from time 0"):
         read(tmp_path, "1 2 1600090000\n2 3 1600000000\n", time_unit="years")

@@ -13,7 +13,7 @@ from abm.files.dialect import quoted
 from abm.files.formats.graph_file import GraphFile, Record
 from abm.files.labels import check_people
 
-_WORD = re.compile(r'"[^"]*"|\[[^\]]*\]|\S+')
+_WORD = re.compile(r'"[^"]*"|\[[^\[\]]*\]|\S+')
 _NUMBER = re.compile(r"[+-]?[\d.]+([eE][+-]?\d+)?")
 _SPELL = re.compile(r"(\d+)(?:-(\d+|\*))?")
 _LINKS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
