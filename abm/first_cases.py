@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from abm import limits
 from abm.errors import InputError
+from abm.files.column import as_text
 from abm.networks.contacts import Contacts
 from abm.scenario.checks import require_known
 from abm.scenario.schema import Scenario
@@ -84,11 +85,11 @@ def _level(scenario: Scenario, state: str, given: int | None) -> int | None:
 def _named_in_scenario(scenario: Scenario, contacts: Contacts) -> dict[int, str]:
     if not scenario.population.first_cases:
         return {}
-    position = {str(label): person for person, label in enumerate(contacts.labels)}
+    position = {as_text(label): person for person, label in enumerate(contacts.labels)}
     placed: dict[int, str] = {}
     for state, labels in scenario.population.first_cases.items():
         key = f"population.first_cases.{state}"
-        for label in map(str, labels):
+        for label in map(as_text, labels):
             if label not in position:
                 raise InputError(f"{key}: '{label}' is not a person in {contacts.name}.")
             if placed.setdefault(position[label], state) != state:

@@ -62,7 +62,13 @@ def simulate(
         tables.append(table)
         if progress:
             progress()
-    return pd.concat(tables, ignore_index=True)
+    # A policy may deepen tracing in some replicates only.
+    widest = max((table.columns for table in tables), key=len)
+    filled = (
+        table if len(table.columns) == len(widest) else table.reindex(columns=widest, fill_value=0)
+        for table in tables
+    )
+    return pd.concat(filled, ignore_index=True)
 
 
 def _run_replicate(ensemble: _Ensemble, number: int) -> Any:
@@ -74,4 +80,9 @@ def _run_replicate(ensemble: _Ensemble, number: int) -> Any:
         history=ensemble.extract is not None,
     )
     model.run_model()
-    return ensemble.extract(model) if ensemble.extract else model.results
+    if ensemble.extract:
+        return ensemble.extract(model)
+    results = model.results
+    # Agents refer back to their model, which would then wait for the cycle collector.
+    model.remove_all_agents()
+    return results

@@ -10,16 +10,17 @@ from abm.engine.records import ALWAYS, ANY_GROUP, END, Network, Table, one
 from abm.engine.rules import MOST_PEOPLE_LISTED, state_order
 from abm.engine.world import Activity, Calendar, Ledger, Rules, Setup, World
 from abm.limits import LEVELS
-from abm.networks.activity import MOST_ROWS, drawn_activities, stratified_activities
+from abm.networks.activity import MOST_DRAWN, class_activities, drawn_activities
 from abm.scenario.network import DynamicNetwork
 from abm.seeds import Use, generator, word
 from abm.setting import Setting
 
 # A partnership outlasts this many mean durations with a chance of 0.005%.
 _DURATIONS_REMEMBERED = 10
-_PEOPLE_PER_BUCKET = 32
-_FEWEST_BUCKETS, _MOST_BUCKETS = 16, 4096
-_NEGLIGIBLE_CV = 1e-6
+# Measured: with more buckets, appending misses the cache; with fewer, sorting does.
+_PEOPLE_PER_BUCKET = 128
+_FEWEST_BUCKETS, _MOST_BUCKETS_ON_A_GRAPH, _MOST_BUCKETS_OFF_IT = 16, 4096, 512
+_NEGLIGIBLE_CV = 1e-2
 
 
 def assemble(setting: Setting, rules: Rules, seed: int, replicate: int, history: bool) -> World:
@@ -97,7 +98,8 @@ def _turns_over_one_by_one(setting: Setting) -> bool:
 
 
 def _calendar(setting: Setting) -> Calendar:
-    buckets = min(max(setting.size // _PEOPLE_PER_BUCKET, _FEWEST_BUCKETS), _MOST_BUCKETS)
+    most = _MOST_BUCKETS_OFF_IT if setting.open else _MOST_BUCKETS_ON_A_GRAPH
+    buckets = min(max(setting.size // _PEOPLE_PER_BUCKET, _FEWEST_BUCKETS), most)
     years = float(setting.scenario.years)
     return Calendar(
         use=one(records.CALENDAR_USE, open_bucket=-1, free_chunk=END),
@@ -150,7 +152,7 @@ def _activity(setting: Setting, seed: int, replicate: int) -> Activity:
     if not isinstance(network, DynamicNetwork) or network.activity_cv < _NEGLIGIBLE_CV:
         return _indexed(np.ones(1))
     shape, cv = network.activity_shape, network.activity_cv
-    if setting.size > MOST_ROWS:
+    if setting.size > MOST_DRAWN:
         return _shared_activity(shape, cv)
     rng = generator(seed, replicate, Use.ACTIVITY)
     return _indexed(drawn_activities(shape, cv, setting.size, rng))
@@ -158,7 +160,7 @@ def _activity(setting: Setting, seed: int, replicate: int) -> Activity:
 
 @lru_cache(maxsize=8)
 def _shared_activity(shape: str, cv: float) -> Activity:
-    return _indexed(stratified_activities(shape, cv))
+    return _indexed(class_activities(shape, cv))
 
 
 def _indexed(values: Table) -> Activity:

@@ -12,6 +12,9 @@ from abm.errors import InputError
 _CACHE_LINE = 64
 # A Poisson count passes its mean by this many standard deviations less than once in 1e25 times.
 _DEVIATIONS = 12
+# Growing while a third is still free keeps forgetting from running ever more often.
+_FULLEST = 2 / 3
+_GROWTH = 2.5
 
 
 def headroom(world: World) -> int:
@@ -30,11 +33,10 @@ def headroom(world: World) -> int:
 
 
 def is_crowded(world: World) -> bool:
-    """Whether people or partnerships are out of room, so that it is time to forget some."""
-    used = world.used
+    """Whether the tables of people or partnerships would grow, so that it is time to forget."""
+    people, partnerships = _needs(world)
     return world.setup.network != Network.GRAPH and (
-        used["slots"] - used["free_slots"] + world.headroom > len(world.people)
-        or used["partnerships"] + world.headroom > len(world.partnerships)
+        people > _FULLEST * len(world.people) or partnerships > _FULLEST * len(world.partnerships)
     )
 
 
@@ -49,7 +51,7 @@ def with_marks_for_everyone(world: World) -> World:
 def with_room(world: World, people: int = 0) -> World:
     """The world with each table large enough for the next event, and `people` more people.
 
-    A table that has to grow gets twice what it needs. The directory must then be rebuilt.
+    If the table of people grows, the directory must be rebuilt.
     """
     used = world.used
     most = world.headroom + 2 * int(used["most_partnerships"])
@@ -70,24 +72,30 @@ def with_room(world: World, people: int = 0) -> World:
     return _with_room_for_people(world, people)
 
 
-def _with_room_for_people(world: World, people: int) -> World:
+def _needs(world: World) -> tuple[int, int]:
+    """The people and partnerships that there may be after the next event."""
     used = world.used
-    people += int(used["slots"] - used["free_slots"]) + world.headroom
-    partnerships = int(used["partnerships"]) + world.headroom
+    people = int(used["slots"] - used["free_slots"])
+    return people + world.headroom, int(used["partnerships"]) + world.headroom
+
+
+def _with_room_for_people(world: World, expected: int) -> World:
+    people, partnerships = _needs(world)
+    people += expected
     if people > limits.PEOPLE_ON_A_GRAPH or partnerships > 2 * limits.PARTNERSHIPS:
         raise InputError(
             f"the run: has come to hold {people:,} people and {partnerships:,} partnerships, "
             "past the limit. Scale the population down (--scale)."
         )
-    # Growing while a third is still free keeps forgetting from running ever more often.
-    if 3 * partnerships > 2 * len(world.partnerships):
-        world = world._replace(partnerships=_resized(world.partnerships, 3 * partnerships))
-    if 3 * people <= 2 * len(world.people):
+    if partnerships > _FULLEST * len(world.partnerships):
+        rows = int(_GROWTH * partnerships)
+        world = world._replace(partnerships=_resized(world.partnerships, rows))
+    if people <= _FULLEST * len(world.people):
         return world
-    slots = 1 << (2 * people).bit_length()
+    slots = int(_GROWTH * people)
     return _with_slots(world, slots)._replace(
         lives=_resized(world.lives, slots),
-        directory=np.full(2 * slots, NOBODY, np.int32),
+        directory=np.full(2 << slots.bit_length(), NOBODY, np.int32),
         free_slots=_resized(world.free_slots, slots),
         needed=_resized(world.needed, slots),
     )

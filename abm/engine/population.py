@@ -7,7 +7,7 @@ no count to deplete. An id is `number × groups + group`, numbered in order of e
 
 from abm.engine.compiling import kernel
 from abm.engine.people import add_person, covers, find
-from abm.engine.records import ALWAYS, ANY_GROUP, NEVER, NOBODY
+from abm.engine.records import ANY_GROUP, NEVER, NOBODY
 from abm.engine.streams import Purpose, Stream, branch, exponential, uniform
 from abm.engine.timeline import entry_time
 from abm.engine.world import Activity, World
@@ -46,9 +46,12 @@ def was_present(world: World, person: int, time: float) -> bool:
 
 @kernel
 def record_of(world: World, id: int) -> int:
-    """The slot of someone who has been here from the start, who gets one if need be."""
+    """The slot of the person with this id. A susceptible who has none is given one."""
     person = find(world, id)
-    return enrol(world, id, ALWAYS) if person == NOBODY else person
+    if person != NOBODY:
+        return person
+    number, group = divmod(id, len(world.groups))
+    return enrol(world, id, entry_time(world, group, number))
 
 
 @kernel

@@ -1,5 +1,6 @@
 """From the engine's ledger to a table of results."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -46,14 +47,27 @@ def tabulate(simulation: Simulation, snapshots: list[Snapshot], replicate: int) 
     """A row for each snapshot."""
     values = measures(simulation, snapshots) | {"replicate": np.full(len(snapshots), replicate)}
     setting = simulation.setting
-    has_costs = bool(simulation.era.costs) or "cost" in setting.columns
-    columns = result_columns(
-        setting.scenario.states, setting.group_names, simulation.top_level, has_costs=has_costs
-    )
-    return pd.DataFrame(
-        {name: values[name].astype(float if name in FRACTIONAL else np.int64) for name in columns},
-        copy=False,
-    )
+    has_costs = any(era.costs for era in (simulation.era, *(era for _, era in setting.eras)))
+    states = (*setting.scenario.states,)
+    blocks, order = _layout(states, setting.group_names, simulation.top_level, has_costs)
+    # One block for each type is several times faster than a frame made column by column.
+    frames = [
+        pd.DataFrame(np.array([values[name] for name in names], dtype).T, columns=index, copy=False)
+        for dtype, names, index in blocks
+    ]
+    return pd.concat(frames, axis=1).take(order, axis=1)
+
+
+@lru_cache(maxsize=64)
+def _layout(
+    states: tuple[str, ...], groups: tuple[str, ...], top_level: int, has_costs: bool
+) -> tuple[list[tuple[type, list[str], pd.Index]], Table]:
+    """The whole and the fractional columns, and the order that interleaves them."""
+    columns = result_columns(states, groups, top_level, has_costs=has_costs)
+    whole = [name for name in columns if name not in FRACTIONAL]
+    fractional = [name for name in columns if name in FRACTIONAL]
+    blocks = [(np.int64, whole, pd.Index(whole)), (float, fractional, pd.Index(fractional))]
+    return blocks, pd.Index(whole + fractional).get_indexer(columns)
 
 
 def measures(simulation: Simulation, snapshots: list[Snapshot]) -> dict[str, Table]:

@@ -112,7 +112,7 @@ class Stop(IntEnum):
 
 
 def _layout(**fields: str) -> np.dtype:
-    return np.dtype((np.record, list(fields.items())), align=True)
+    return np.dtype(list(fields.items()), align=True)
 
 
 def one(layout: np.dtype, **values: Any) -> Record:

@@ -35,7 +35,8 @@ class Simulation:
         self.top_level = setting.top_level
         self._changes_made = 0
         self._follows_plan = True
-        self.world = assemble(setting, _rules_by_era(setting)[0], seed, replicate, history)
+        world = assemble(setting, _rules_by_era(setting)[0], seed, replicate, history)
+        self.world = world._replace(headroom=memory.headroom(world))
         expected = sum(cases.number for cases in setting.cases)
         self._resize(setting.size if self.world.setup.everyone_listed else 4 * expected)
         self._obey([orders(Task.POPULATE)])
@@ -96,7 +97,7 @@ class Simulation:
 
     def _redraw(self, redraws: list[Table]) -> None:
         self.world.clock["revision"] += bool(redraws)
-        self._resize()
+        self.world = self.world._replace(headroom=memory.headroom(self.world))
         self._obey(redraws)
 
     def _obey(self, listed: list[Table]) -> None:
@@ -129,8 +130,7 @@ class Simulation:
 
     def _resize(self, people: int = 0) -> None:
         directory = self.world.directory
-        world = self.world._replace(headroom=memory.headroom(self.world))
-        self.world = memory.with_room(world, people)
+        self.world = memory.with_room(self.world, people)
         if self.world.directory is not directory and self.world.used["slots"]:
             self._obey([orders(Task.REINDEX)])
 

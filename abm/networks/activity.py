@@ -1,36 +1,47 @@
 """The table of sexual activity from which people on a dynamic network take theirs."""
 
-from functools import lru_cache
-
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
+from scipy import optimize, special
 
-MOST_ROWS = 2**16
-_FEWEST_ROWS = 2**10
-# Rows this far apart in rank are neighbours in the table, so any stretch of it is a fair sample.
-_GOLDEN_STRIDE = 40503
+# Up to this many people each get an independent draw.
+MOST_DRAWN = 2**16
+_FEWEST_DRAWN = 2**10
+# A larger population repeats this many classes, few enough to stay in the processor's cache.
+_CLASSES = 2**12
+# Classes this far apart in rank are neighbours in the table, so any stretch is a fair sample.
+_GOLDEN_STRIDE = 2531
+_LEAST = np.finfo(float).tiny
 
 
 def drawn_activities(shape: str, cv: float, size: int, rng: np.random.Generator) -> NDArray:
     """Independent draws of mean 1: at least `size`, and a power of two in number."""
-    rows = max(_FEWEST_ROWS, 1 << (size - 1).bit_length())
+    rows = max(_FEWEST_DRAWN, 1 << (size - 1).bit_length())
     if shape == "gamma":
-        return np.maximum(rng.gamma(cv**-2, cv**2, rows), np.finfo(float).tiny)
+        return np.maximum(rng.gamma(cv**-2, cv**2, rows), _LEAST)
     sigma = _log_spread(cv)
     return rng.lognormal(-(sigma**2) / 2, sigma, rows)
 
 
-@lru_cache(maxsize=8)
-def stratified_activities(shape: str, cv: float) -> NDArray:
-    """The mean activity in each of `MOST_ROWS` equally likely slices, well shuffled."""
-    cuts = np.linspace(0, 1, MOST_ROWS + 1)
+def class_activities(shape: str, cv: float) -> NDArray:
+    """Equally likely classes, well shuffled, whose mean is 1 and whose spread is exactly `cv`."""
+    means = _class_means(shape, cv)[np.arange(_CLASSES) * _GOLDEN_STRIDE % _CLASSES]
+
+    def stretched(power: float) -> NDArray:
+        values = np.maximum(means**power, _LEAST)
+        return values / values.mean()
+
+    # Averaging within classes loses a little variance, which a power just above 1 puts back.
+    return stretched(optimize.brentq(lambda power: stretched(power).std() - cv, 0.5, 2))
+
+
+def _class_means(shape: str, cv: float) -> NDArray:
+    cuts = np.linspace(0, 1, _CLASSES + 1)
     if shape == "gamma":
         share_below = special.gammainc(cv**-2 + 1, special.gammaincinv(cv**-2, cuts))
     else:
         share_below = special.ndtr(special.ndtri(cuts) - _log_spread(cv))
-    means = np.maximum(np.diff(share_below) * MOST_ROWS, np.finfo(float).tiny)
-    return means[np.arange(MOST_ROWS) * _GOLDEN_STRIDE % MOST_ROWS]
+    return np.maximum(np.diff(share_below) * _CLASSES, _LEAST)
 
 
 def _log_spread(cv: float) -> float:

@@ -20,6 +20,7 @@ from abm.scenario.schema import Scenario
 from abm.seeds import Use, generator
 
 _Shares = tuple[tuple[str, float], ...]
+_UNGROUPED = "ungrouped"
 
 
 def contacts_of(scenario: Scenario, seed: int, replicate: int, graph: Any) -> Contacts | None:
@@ -39,6 +40,8 @@ def contacts_of(scenario: Scenario, seed: int, replicate: int, graph: Any) -> Co
         contacts = _read(network.model_dump_json(), versions)
     if len(contacts.group_names) > limits.GROUPS or (shares and not contacts.group_names):
         return _regrouped(contacts, shares, seed)
+    if contacts.group_of is not None and contacts.group_of.min(initial=0) < 0:
+        return _with_the_rest_grouped(contacts)
     return contacts
 
 
@@ -65,6 +68,15 @@ def _regrouped(contacts: Contacts, shares: _Shares, seed: int) -> Contacts:
         rng = generator(seed, 0, Use.GROUPS)
         group_of = assign_groups(len(contacts.labels), dict(shares).values(), rng)
     return replace(contacts, group_of=group_of, group_names=names, notes=notes)
+
+
+@lru_cache(maxsize=4)
+def _with_the_rest_grouped(contacts: Contacts) -> Contacts:
+    names = tuple(dict.fromkeys([*contacts.group_names, _UNGROUPED]))
+    given = np.asarray(contacts.group_of)
+    group_of = np.where(given < 0, names.index(_UNGROUPED), given).astype(np.int16)
+    note = f"{contacts.name}: {np.sum(given < 0):,} people with no group are '{_UNGROUPED}'."
+    return replace(contacts, group_of=group_of, group_names=names, notes=(*contacts.notes, note))
 
 
 def _version(path: str) -> tuple[int, int, int] | None:

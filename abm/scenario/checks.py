@@ -143,12 +143,13 @@ def _check_network(scenario: Scenario) -> None:
         if isinstance(scenario.tracing, InterviewTracing) and scenario.levels:
             raise InputError(
                 "tracing.method: 'interview' needs partnerships, and a 'mixed' network has none. "
-                "Choose another network.kind, or the method 'mean-field' with its `rates`."
+                "Choose another network.kind ('file' for your own graph), "
+                "or the method 'mean-field' with its `rates`."
             )
         if scenario.transmission.rate is None:
             raise InputError(
                 "transmission.per_partnership: a 'mixed' network has no partnerships. "
-                "Give transmission.rate."
+                "Give transmission.rate, or another network.kind ('file' for your own graph)."
             )
 
 
