@@ -129,7 +129,10 @@ class _Splitter:
         """Without the blanks that a strict reader would refuse or take for cells."""
         if self.delimiter == BLANKS:
             return "\n".join(line.strip() for line in block.replace("\t", " ").split("\n"))
-        return re.sub(rf'(?m)" +(?={re.escape(self.delimiter)}|$)', '"', block)
+        if '" ' not in block:
+            return block
+        quoted_cell = rf'(?m)((?:^|(?<={re.escape(self.delimiter)})) *"(?:[^"]++|"")*+") *'
+        return re.sub(quoted_cell, r"\1", block)
 
 
 def _blocks(name: str, text: str) -> Iterator[tuple[int, str]]:

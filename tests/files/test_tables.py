@@ -73,7 +73,7 @@ def test_rows_keep_their_line_numbers(tmp_path, monkeypatch, block):
     assert [table.place(row).rpartition(" ")[2] for row in range(3)] == ["4", "5", "10"]
 
 
-@settings(max_examples=60, deadline=None)
+@settings(max_examples=60, deadline=None, derandomize=True)
 @given(
     cells=st.lists(st.text('ab7 ,;"\n\t#é', max_size=5).map("x{}y".format), min_size=1, max_size=8),
     delimiter=st.sampled_from(",;\t|"),
@@ -86,6 +86,11 @@ def test_what_the_csv_module_writes_is_read_back(tmp_path_factory, cells, delimi
     path = save(tmp_path_factory.getbasetemp(), text.getvalue())
     dialect = Dialect(header=True, delimiter=delimiter)
     assert read_table(path, dialect, known=rows[0]).column("label").texts() == cells
+
+
+def test_spaces_go_from_around_a_quoted_cell_but_not_from_within(tmp_path):
+    table = read_table(save(tmp_path, 'a,b\n "x"" ,y" , "" \n'), known=["a", "b"])
+    assert table.to_frame().to_dict("list") == {"a": ['x" ,y'], "b": [""]}
 
 
 @pytest.mark.parametrize(
