@@ -122,7 +122,7 @@ class Person(mesa.Agent):
         if self.kind == "susceptible":
             raise InputError(f"move_to: {self.label!r} is susceptible. Call infect() first.")
         if state != origin:
-            check_move(scenario, "move_to", origin, state)
+            check_move(scenario, "move_to", origin, str(state))
             self._order(Task.MOVE, state=state_order(scenario).index(state))
 
     def infect(self) -> None:

@@ -193,7 +193,7 @@ class HIVModel(AcyclicModel):
         return state | {"_simulation": Frozen(self._simulation)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _simulation=state["_simulation"].thaw())
+        self.__dict__.update(state, _simulation=state["_simulation"].thaw())
 
     @cached_property
     def _states(self) -> list[str | None]:
@@ -243,7 +243,7 @@ class HIVModel(AcyclicModel):
 
     def _drop(self, *cached: str) -> None:
         for name in cached:
-            vars(self).pop(name, None)
+            self.__dict__.pop(name, None)
 
 
 def _latest(measure: str, model: HIVModel) -> float:
