@@ -1,0 +1,67 @@
+"""Serving the dashboard."""
+
+import os
+import socket
+import warnings
+from collections.abc import Callable
+from importlib.util import find_spec
+from typing import Any
+
+from abm import InputError, load_scenario
+from abm.scenario.loading import ScenarioSource
+from abm.setting import prepare
+from experiments.dashboard.choices import Start
+
+LOOPBACK = "127.0.0.1"
+_SOLARA_SETTINGS = {
+    "SOLARA_APP": "experiments.dashboard.app",
+    # In its development mode Solara watches files, and loads a page from its makers' site.
+    "SOLARA_MODE": "production",
+    "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false",
+    "SOLARA_THEME_VARIANT": "light",
+    "SOLARA_THEME_SHOW_BANNER": "false",
+    "SOLARA_KERNEL_CULL_TIMEOUT": "10m",
+}
+
+# Solara imports its page by name, so the page can be given no arguments.
+opening = Start(load_scenario("cuba-network"), seed=0)
+
+
+def dashboard(
+    scenario: ScenarioSource = "cuba-network",
+    *,
+    seed: int = 0,
+    host: str = LOOPBACK,
+    port: int = 8765,
+    on_listening: Callable[[str], Any] | None = None,
+) -> None:
+    """Serve until interrupted. Port 0 is any free one, and `on_listening` is given the URL."""
+    if not all(map(find_spec, ("solara", "altair", "uvicorn"))):
+        raise InputError('the dashboard needs its extra: pip install ".[dashboard]"')
+    opening.scenario, opening.seed = load_scenario(scenario), seed
+    prepare(opening.scenario, seed)
+    with _listen(host, port) as listener, warnings.catch_warnings():
+        # About Mesa's own components and about cookies over HTTPS: nothing for a user to act on.
+        warnings.filterwarnings("ignore", category=UserWarning, module="solara")
+        os.environ.update(_SOLARA_SETTINGS)
+        import uvicorn
+
+        config = uvicorn.Config("solara.server.starlette:app", log_level="warning")
+        config.load()
+        if on_listening:
+            on_listening(
+                f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+            )
+        uvicorn.Server(config).run([listener])
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family)
+    except (OSError, OverflowError) as error:
+        number = getattr(error, "errno", None) or 0
+        cause = os.strerror(number) if number > 0 else error
+        raise InputError(
+            f"cannot listen on {host}, port {port}: {cause}. Choose another --port or --host."
+        ) from None

@@ -1,0 +1,53 @@
+"""One browser tab's choices and its run."""
+
+from dataclasses import replace
+from typing import Any
+
+import solara
+from mesa.visualization.utils import force_update
+
+from abm import InputError
+from experiments.dashboard.choices import Choices, Start, offered, turned
+from experiments.dashboard.model import WatchedModel
+
+
+class Session:
+    """Bad input is kept in its field with a message, and the last good run goes on."""
+
+    def __init__(self, opening: Start) -> None:
+        self.scenarios = offered(opening.scenario)
+        choices = Choices(next(iter(self.scenarios)), str(opening.seed))
+        self.choices = solara.reactive(choices)
+        self.model = solara.reactive(WatchedModel(choices.start(opening.scenario)))
+        self.restarts = solara.reactive(0)
+        self.error = solara.reactive("")
+        """What is wrong with the fields."""
+        self.refusal = solara.reactive("")
+        """Why the last move of a slider was not made."""
+
+    def choose(self, **fields: Any) -> None:
+        """Start a new run with these fields changed."""
+        self.choices.value = choices = replace(self.choices.value, **fields)
+        try:
+            self.model.value = WatchedModel(choices.start(self.scenarios[choices.name]))
+        except (InputError, OSError) as error:
+            self.error.value = str(error)
+        else:
+            self.error.value = self.refusal.value = ""
+            self.restarts.value += 1
+
+    def turn(self, key: str, value: float) -> None:
+        """Move a slider. The value holds from now on, and in later runs of this scenario."""
+        model, choices = self.model.value, self.choices.value
+        values = turned(model.parameters, key, value)
+        try:
+            model.change(values)
+            if model.now == 0:
+                # So that the run is the one that this scenario and seed give anywhere else.
+                self.model.value = WatchedModel(model.start)
+        except InputError as error:
+            self.refusal.value = str(error)
+        else:
+            self.refusal.value = ""
+            self.choices.value = replace(choices, programme={**choices.programme, **values})
+        force_update()

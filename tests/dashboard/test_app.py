@@ -1,0 +1,114 @@
+"""The page in headless Chromium, against a server that the test starts on loopback."""
+
+import re
+import shutil
+import subprocess
+import sys
+from importlib.util import find_spec
+
+import pytest
+
+from abm import HIVModel
+
+playwright = pytest.importorskip("playwright.sync_api")
+expect = playwright.expect
+
+CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "chrome"])), None)
+QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
+PATIENCE_MS = 120_000
+# The rate lies between two notches of its slider, and must not be rounded to one.
+KEYS = {"years": 1, "screening.random.rate": 0.875}
+
+pytestmark = [
+    pytest.mark.skipif(CHROMIUM is None, reason="no Chromium on PATH"),
+    pytest.mark.skipif(not find_spec("solara_assets"), reason="needs the extra `dashboard`"),
+]
+
+
+@pytest.fixture
+def url():
+    settings = [f"--set={key}={value}" for key, value in KEYS.items()]
+    command = [sys.executable, "-m", "experiments", "dashboard", "--port", "0", *settings]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
+        try:
+            found = (re.search(r"http://127\.0\.0\.1:\d+", line) for line in server.stderr)
+            yield next(filter(None, found))[0]
+        finally:
+            server.kill()
+
+
+@pytest.fixture
+def page(url):
+    outside = []
+
+    def refuse(route):
+        outside.append(route.request.url)
+        route.abort()
+
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        page = browser.new_page(viewport={"width": 1440, "height": 900})
+        page.set_default_timeout(PATIENCE_MS)
+        expect.set_options(timeout=PATIENCE_MS)
+        page.route(lambda address: not address.startswith(url), refuse)
+        page.goto(url)
+        yield page
+    assert outside == []
+
+
+def expect_number(page, name, value):
+    expect(page.locator(".number", has_text=name).locator(".value")).to_have_text(value)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def enter(page, label, text):
+    page.get_by_label(label).fill(text)
+    page.get_by_label(label).press("Enter")
+
+
+def deepen(page, by):
+    dial = page.locator(".tracing-levels")
+    for _ in range(abs(by)):
+        wanted = int(dial.locator(".value").inner_text()) + by // abs(by)
+        dial.get_by_role("slider").press("ArrowRight" if by > 0 else "ArrowLeft")
+        expect(dial.locator(".value")).to_have_text(str(wanted))
+
+
+def test_a_user_changes_the_depth_steps_plays_and_loads_a_network(page, tmp_path):
+    twin = HIVModel("cuba-network", rng=0, report_every=0.25, **KEYS, **{"tracing.levels": 0})
+    expect_number(page, "Undetected", "300")
+    deepen(page, -2)
+    press(page, "Step")
+    twin.step()
+    expect_number(page, "Year", "1986.25")
+    expect_number(page, "Undetected", str(twin.counts["undetected"]))
+    expect_number(page, "Tracing tests", "0")
+
+    deepen(page, 1)
+    press(page, "▶")
+    twin.change({"tracing.levels": 1})
+    twin.run_model()
+    assert twin.counts["diagnoses_level_1"] > 0
+    expect_number(page, "Year", "1987.00")
+    expect_number(page, "Found by tracing", str(twin.counts["diagnoses_level_1"]))
+    expect_number(page, "Infections so far", str(twin.counts["infections"]))
+    expect(page.locator(".network .tracing").first).to_be_attached()
+
+    ring = tmp_path / "<i>ring.csv"
+    ring.write_text("source,target\n" + "".join(f"{n},{(n + 1) % 20}\n" for n in range(20)))
+    enter(page, "Network file", str(ring.with_suffix(".txt")))
+    expect(page.get_by_role("alert").first).to_contain_text("<i>ring.txt")
+    expect_number(page, "Year", "1987.00")
+    enter(page, "First cases", "3")
+    enter(page, "Network file", str(ring))
+    expect(page.locator(".network .person")).to_have_count(20)
+    expect(page.locator(".v-alert")).to_have_count(0)
+    press(page, "Step")
+    expect_number(page, "Year", "1986.25")
+    press(page, "Reset")
+    expect_number(page, "Year", "1986.00")
+    expect_number(page, "Undetected", "3")
+    expect(page.locator(".tracing-levels .value")).to_have_text("1")
