@@ -1,27 +1,18 @@
 """Does reading a network take time and memory in proportion to its size?
 
-    python benchmarks/reading.py [--rows 1000000 10000000] [--forms static timed ...]
-
 Each file is read in a new process. Time is that process's CPU time, and memory is how far the
 reading raised its peak. With ten times the rows, a ratio near 10 is proportional.
 """
 
-import argparse
-import resource
-import sys
 import tempfile
-import time
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet
+from measuring import in_new_process, is_quick, peak_megabytes, timed
 
 from abm.files.networks import read_network
 from abm.scenario.file_network import FileNetwork
@@ -29,8 +20,6 @@ from abm.scenario.file_network import FileNetwork
 ROWS_A_PERSON = 5
 DAYS = 3650
 FORMS = ("static", "timed", "parquet")
-# getrusage counts in bytes on macOS, and in kilobytes elsewhere.
-PEAK_UNIT_BYTES = 1 if sys.platform == "darwin" else 1024
 
 
 def write_network(path: Path, form: str, rows: int) -> None:
@@ -56,35 +45,24 @@ def write_network(path: Path, form: str, rows: int) -> None:
 
 def measure(path: Path) -> dict[str, float]:
     """Read a file once, and say what that cost."""
-    peak, started = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.process_time()
-    contacts = read_network(FileNetwork(path=str(path)))
-    seconds = time.process_time() - started
-    grown = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - peak
+    before = peak_megabytes()
+    seconds, contacts = timed(lambda: read_network(FileNetwork(path=str(path))))
     return {
         "file_mb": path.stat().st_size / 1e6,
         "partnerships": len(contacts.source),
         "seconds": seconds,
-        "peak_mb": grown * PEAK_UNIT_BYTES / 1e6,
+        "peak_mb": peak_megabytes() - before,
     }
-
-
-def in_new_process(job: Callable[..., Any], *arguments: Any) -> Any:
-    """A process's peak memory never falls, and its children inherit it."""
-    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
-        return pool.submit(job, *arguments).result()
 
 
 def main() -> None:
     """Print a row for each form and size, with its ratios to the form's first size."""
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--rows", type=int, nargs="+", default=[1_000_000, 10_000_000])
-    parser.add_argument("--forms", nargs="+", choices=FORMS, default=FORMS)
-    arguments = parser.parse_args()
+    sizes = (1000, 10_000) if is_quick(__doc__) else (1_000_000, 10_000_000)
     results = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "network"
-        for form in arguments.forms:
-            for rows in arguments.rows:
+        for form in FORMS:
+            for rows in sizes:
                 in_new_process(write_network, path, form, rows)
                 results.append({"form": form, "rows": rows, **in_new_process(measure, path)})
     table = pd.DataFrame(results)

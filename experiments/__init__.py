@@ -1,1 +1,64 @@
-"""Ensembles, validation, comparisons, calibration, reports and the command line."""
+"""Ensembles, validation, comparisons, calibration and reports: each command as a function."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from experiments.comparison.compare import compare
+    from experiments.fitting import Data, best_fit, calibrate, with_values
+    from experiments.mean_field import left_out, reproduction_number, solve_ode
+    from experiments.network_summary import summarise_network
+    from experiments.papers.reproduction import reproduce
+    from experiments.papers.thresholds import ode_thresholds
+    from experiments.presets import list_scenarios
+    from experiments.questions.experiment import experiment
+    from experiments.results.loading import Results, load_results
+    from experiments.running.run import run
+    from experiments.validation import ladder, validate
+
+__all__ = [
+    "Data",
+    "Results",
+    "best_fit",
+    "calibrate",
+    "compare",
+    "experiment",
+    "ladder",
+    "left_out",
+    "list_scenarios",
+    "load_results",
+    "ode_thresholds",
+    "reproduce",
+    "reproduction_number",
+    "run",
+    "solve_ode",
+    "summarise_network",
+    "validate",
+    "with_values",
+]
+
+_HOMES = {
+    "comparison.compare": ("compare",),
+    "fitting": ("Data", "best_fit", "calibrate", "with_values"),
+    "mean_field": ("left_out", "reproduction_number", "solve_ode"),
+    "network_summary": ("summarise_network",),
+    "papers.reproduction": ("reproduce",),
+    "papers.thresholds": ("ode_thresholds",),
+    "presets": ("list_scenarios",),
+    "questions.experiment": ("experiment",),
+    "results.loading": ("Results", "load_results"),
+    "running.run": ("run",),
+    "validation": ("ladder", "validate"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import a function when it is asked for, so that `hivabm --help` loads none of them."""
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"experiments.{module}"), name)
+    raise AttributeError(f"module 'experiments' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

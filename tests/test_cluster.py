@@ -1,0 +1,86 @@
+"""A real Dask scheduler and two worker processes, on loopback."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from abm import load_scenario
+from experiments import compare, load_results
+from experiments.cli import main
+from experiments.ensemble import simulate
+from experiments.fitting import calibrate
+from experiments.sensitivity import sensitivity
+
+distributed = pytest.importorskip("distributed")
+
+SMALL = load_scenario("cuba-network", {"years": 5, "population.initial.X": 40})
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("workers")
+    options = {"host": "127.0.0.1", "dashboard_address": None, "processes": True}
+    with distributed.LocalCluster(n_workers=0, **options) as cluster:
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
+        command += ["--host=127.0.0.1", "--nthreads=1", "--no-nanny", "--no-dashboard"]
+        workers = [subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL) for _ in "ab"]
+        try:
+            with distributed.Client(cluster, set_as_default=False) as client:
+                client.wait_for_workers(2, timeout=120)
+                yield client
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+
+
+def test_the_command_gives_the_same_bytes_as_a_local_run(client, tmp_path):
+    command = ["run", "cuba-network", "--set=years=4", "--replicates=6"]
+    assert main([*command, f"--out={tmp_path}/here"]) == 0
+    assert (
+        main([*command, f"--out={tmp_path}/there", f"--scheduler={client.scheduler.address}"]) == 0
+    )
+    here, there = ((tmp_path / each / "replicates.csv").read_bytes() for each in ("here", "there"))
+    assert here == there
+    assert load_results(tmp_path / "there").replicates.replicate.nunique() == 6
+
+
+def test_comparisons_sweeps_and_abc_match_local_runs(client):
+    ranges = {"screening.random.rate": (0.1, 0.5), "tracing.reach": (0.1, 0.9)}
+    data = pd.DataFrame({"time": [2, 3, 4], "new_diagnoses": [20, 25, 30]})
+    calls = [
+        lambda workers: compare(SMALL, levels=[0, 2], replicates=4, workers=workers).comparison,
+        lambda workers: (
+            sensitivity(SMALL, ranges, samples=6, points=2, replicates=2, workers=workers).sweeps
+        ),
+        lambda workers: (
+            calibrate(SMALL, data, ranges, particles=10, simulations=50, workers=workers).posterior
+        ),
+    ]
+    for call in calls:
+        assert call(client).equals(call(2))
+
+
+def test_workers_need_no_shared_disk(client, tmp_path):
+    edges = tmp_path / "edges.csv"
+    edges.write_text("source,target\n" + "".join(f"p{n},p{(n * 7) % 200}\n" for n in range(1, 200)))
+    scenario = load_scenario(SMALL, {"network.kind": "file", "network.path": edges})
+    expected = simulate(scenario, 20, workers=1)
+    assert simulate(scenario, 20, workers=client, progress=lambda: edges.unlink(True)).equals(
+        expected
+    )
+
+
+def test_a_killed_worker_loses_nothing(client):
+    victims = [*client.run(os.getpid).values()][:1]
+
+    def kill_one():
+        if victims:
+            os.kill(victims.pop(), signal.SIGKILL)
+
+    assert simulate(SMALL, 40, workers=client, progress=kill_one).equals(simulate(SMALL, 40))
+    assert len(client.nthreads()) == 1
