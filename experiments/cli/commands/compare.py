@@ -1,14 +1,14 @@
 """`hivabm compare`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
-from abm import InputError
 from experiments.cli import options
 from experiments.cli.console import print_table, print_text
 from experiments.cli.output import output_folder
+from experiments.cli.ranges import by_key
 
 Scenarios = Annotated[
     list[str], Argument(metavar="SCENARIO...", help="Presets' names or TOML files.")
@@ -53,7 +53,8 @@ def compare(
     from experiments.workers import connect
 
     depths = None if levels is None else options.parse_values(levels)
-    varied = comparing.varied_keys(depths, _parse_varied(vary or []))
+    texts = by_key(vary or (), "--vary", "KEY=V1,V2")
+    varied = comparing.varied_keys(depths, {k: options.parse_values(v) for k, v in texts.items()})
     name, writes = f"compare-{loaded[0].name}", comparing.COMPARE_FILES
     with output_folder(out, name, overwrite=overwrite, resume=resume, writes=writes) as folder:
         plan = comparing.plan_comparison(
@@ -71,13 +72,3 @@ def compare(
     print_text(f"{', '.join(each.name for each in loaded)}: {describe(plan)}")
     for title, table in terminal_tables(ensembles, tables):
         print_table(table, title)
-
-
-def _parse_varied(settings: list[str]) -> dict[str, list[Any]]:
-    varied = {}
-    for setting in settings:
-        key, text = options.split_setting(setting, "--vary", "KEY=V1,V2")
-        if key in varied:
-            raise InputError(f"--vary: {key} is given twice. List all its values at once.")
-        varied[key] = options.parse_values(text)
-    return varied
