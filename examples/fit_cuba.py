@@ -1,4 +1,4 @@
-"""Fit cuba-network to five figures of Cuba's tracing record, then predict others that it lacks.
+"""Fit cuba-network to five figures of Cuba's tracing record, then predict the rest of it.
 
 The record is from Hsieh, Wang, de Arazoza and Lounes 2010, BMC Infectious Diseases 10:194.
 """
@@ -15,22 +15,23 @@ from experiments.fitting import Calibration, Data, calibrate, with_values
 LEVELS = 30  # enough for every chain to run out, which the output shows
 SEED = 0
 
-# Each figure with how closely it is to be met.
+# Each figure with how closely it is to be met. A run has a sampling error like the record's own,
+# so the two are expected to differ by √2 standard errors.
 FITTED = {
-    "diagnoses": (4091, 200),  # assumed: 5%
-    "partners_named_mean": (5.84, 0.09),  # its standard error
+    "diagnoses": (4091, 400),  # assumed: 10%, where runs with the same values differ by 15%
+    "partners_named_mean": (5.84, 0.13),  # √2 standard errors
     "partners_named_sd": (5.9, 0.3),  # assumed: 5%, as it is known only from the mean's interval
-    "naming_none_share": (0.0681, 0.004),  # its binomial standard error
-    "traced_share": (0.30, 0.007),  # likewise
+    "naming_none_share": (0.0681, 0.0056),  # √2 binomial standard errors
+    "traced_share": (0.30, 0.01),  # likewise
 }
 # From trial runs against those five alone. Gamma activity was set aside on the same ground: it
 # brings the SD up to the mean only with a coefficient of variation near 5.
 RANGES = {
-    "transmission.per_partnership": (0.5, 0.9),
-    "network.partnerships.casual.per_year": (0.85, 1.35),
-    "network.activity_cv": (0.75, 1.2),
-    "tracing.participation": (0.92, 1),
-    "tracing.reach": (0.28, 0.5),
+    "transmission.per_partnership": (0.55, 0.95),
+    "network.partnerships.casual.per_year": (0.7, 1.3),
+    "network.activity_cv": (0.8, 1.3),
+    "tracing.participation": (0.93, 0.98),
+    "tracing.reach": (0.3, 0.45),
 }
 # The fit never sees these. The record does not say what links a cluster, so both ends are shown.
 SPLIT = {"level 1, %": 70.1, "level 2, %": 17.6, "level 3, %": 6.7, "deeper, %": 5.6}
