@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from abm.engine.adjacency import adjacency_of
-from abm.engine.memory import _resized
+from abm.engine.memory import resized
 from abm.engine.simulation import Simulation
 
 
@@ -54,5 +54,5 @@ def _thawed(part: Any) -> Any:
     if not isinstance(part, _Bytes):
         return part
     rows = np.ndarray(part.shape or 1, part.layout, part.content)
-    table = _resized(rows, len(rows))
+    table = resized(rows, len(rows))
     return table if part.shape else table[0]

@@ -146,11 +146,7 @@ def prepare(scenario: Scenario, seed: int = 0, graph: Any = None, replicate: int
         contacts = contacts_of(scenario, seed, replicate, graph)
         return _checked(scenario.model_dump_json(), contacts)
     except InputError as error:
-        names_a_key = str(error).startswith(_KEYS)
-        raise InputError(f"{scenario.name}: {error}" if names_a_key else str(error)) from None
-
-
-_KEYS = ("network:", "network.", "population.", "screening.", "tracing.", "the run:")
+        raise InputError(f"{scenario.name}: {error}") from None
 
 
 @lru_cache(maxsize=16)

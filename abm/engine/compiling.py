@@ -8,6 +8,7 @@ it by reference, and cannot allocate: `memory.py` grows the arrays between calls
 import hashlib
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -20,12 +21,12 @@ from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, mod
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_compiler: Any = partial(numba.njit, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
-    dispatcher = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    dispatcher = _compiler(no_cpython_wrapper=True)(function)
     resolve = dispatcher.get_call_template
     # Otherwise each width of integer, and each constant, would compile the function again.
     dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(_widen, args)), kws)
@@ -37,9 +38,9 @@ def entry_point(function: Function) -> Function:
     # Numba's cache watches only the function's own file; the digest in its name covers the rest.
     function.__qualname__ += f"_{_source_digest()}"
     try:
-        return cast(Function, numba.njit(nogil=True, cache=True, **_OPTIONS)(function))
+        return cast(Function, _compiler(nogil=True, cache=True)(function))
     except RuntimeError:  # no folder can be written to
-        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+        return cast(Function, _compiler(nogil=True)(function))
 
 
 def is_ready(entry: Any) -> bool:
@@ -59,14 +60,14 @@ def _source_digest() -> str:
 
 def _widen(argument: types.Type) -> types.Type:
     argument = types.unliteral(argument)
-    signed = isinstance(argument, types.Integer) and argument.signed
-    return types.int64 if signed or isinstance(argument, types.IntEnumMember) else argument
+    is_whole = argument in types.signed_domain or isinstance(argument, types.IntEnumMember)
+    return types.int64 if is_whole else argument
 
 
 class Reference(types.Type):
     """The numba type of a pointer to a named tuple."""
 
-    def __init__(self, target: types.BaseNamedTuple) -> None:
+    def __init__(self, target: Any) -> None:
         self.target = target
         layout = hashlib.sha256(str(target).encode()).hexdigest()[:8]
         super().__init__(name=f"{target.instance_class.__name__}_{layout}")
@@ -88,7 +89,7 @@ class _ReferenceModel(models.PrimitiveModel):
 class _ReferenceFields(AttributeTemplate):
     key = Reference
 
-    def generic_resolve(self, reference: Reference, name: str) -> types.Type | None:
+    def generic_resolve(self, reference: Reference, name: str) -> Any:  # type: ignore[override]
         return reference.field(name) if name in reference.target.fields else None
 
 
@@ -98,7 +99,11 @@ def _load_field(context: Any, builder: Any, reference: Reference, pointer: Any, 
     return field if isinstance(reference.field(name), Reference) else builder.load(field)
 
 
-@intrinsic
+# An intrinsic is called without its first parameter, which numba's own types do not express.
+_built_in: Callable[[Any], Callable[..., Any]] = intrinsic
+
+
+@_built_in
 def by_reference(typing_context: Any, fields: Any) -> Any:
     """A stand-in for a named tuple that costs one word to pass."""
 
@@ -108,7 +113,7 @@ def by_reference(typing_context: Any, fields: Any) -> Any:
     return Reference(fields)(fields), generate
 
 
-@intrinsic
+@_built_in
 def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     """Ask the processor to start loading `array[index]`. Any index is safe."""
 

@@ -8,7 +8,7 @@ from abm.engine.naming import name_someone
 from abm.engine.orders import obey
 from abm.engine.partnerships import start_partnership
 from abm.engine.progression import diagnose, infect, move, progress
-from abm.engine.records import CHUNK, FEW, NOBODY, Event, Network, Record, Stop, Table
+from abm.engine.records import CHUNK, FEW, NOBODY, Event, Network, Record, Stop, Table, Task
 from abm.engine.screening import hold_round, screen
 from abm.engine.tracers import take_next_name, test_and_follow_up
 from abm.engine.transmission import expose_new_partners, meet, transmits
@@ -65,9 +65,11 @@ def run(state: World, orders: Table, until: float) -> int:
     world = by_reference(state)
     clock = world.clock
     while clock.orders_done < len(orders):
-        if orders[clock.orders_done].id != NOBODY and not _has_room(world):
+        order = orders[clock.orders_done]
+        makes_room = order.task == Task.FORGET or order.task == Task.REINDEX
+        if not (makes_room or _has_room(world)):
             return Stop.NEEDS_ROOM.value
-        obey(world, orders[clock.orders_done])
+        obey(world, order)
         clock.orders_done += 1
     if until >= clock.now:
         stop = _run_events(world, until)

@@ -89,15 +89,15 @@ def _with_room_for_people(world: World, expected: int) -> World:
         )
     if partnerships > _FULLEST * len(world.partnerships):
         rows = int(_GROWTH * partnerships)
-        world = world._replace(partnerships=_resized(world.partnerships, rows))
+        world = world._replace(partnerships=resized(world.partnerships, rows))
     if people <= _FULLEST * len(world.people):
         return world
     slots = int(_GROWTH * people)
     return _with_slots(world, slots)._replace(
-        lives=_resized(world.lives, slots),
+        lives=resized(world.lives, slots),
         directory=np.full(2 << slots.bit_length(), NOBODY, np.int32),
-        free_slots=_resized(world.free_slots, slots),
-        needed=_resized(world.needed, slots),
+        free_slots=resized(world.free_slots, slots),
+        needed=resized(world.needed, slots),
     )
 
 
@@ -105,9 +105,9 @@ def _with_slots(world: World, slots: int) -> World:
     if slots == len(world.people):
         return world
     return world._replace(
-        people=_resized(world.people, slots),
-        state=_resized(world.state, slots),
-        roster=_resized(world.roster, slots),
+        people=resized(world.people, slots),
+        state=resized(world.state, slots),
+        roster=resized(world.roster, slots),
     )
 
 
@@ -127,10 +127,10 @@ def _calendar_with_room(calendar: Calendar, most: int, people: int) -> Calendar:
 
 
 def _holding(table: Table, rows: int, spare: float = 2) -> Table:
-    return table if rows <= len(table) else _resized(table, int(rows * spare))
+    return table if rows <= len(table) else resized(table, int(rows * spare))
 
 
-def _resized(table: Table, rows: int) -> Table:
+def resized(table: Table, rows: int) -> Table:
     """A longer copy, padded with zeros, that starts on a cache line."""
     shape = (rows, *table.shape[1:])
     size = math.prod(shape) * table.itemsize

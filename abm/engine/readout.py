@@ -1,7 +1,7 @@
 """From the engine's ledger to a table of results."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -61,7 +61,7 @@ def tabulate(simulation: Simulation, snapshots: list[Snapshot], replicate: int) 
 @lru_cache(maxsize=64)
 def _layout(
     states: tuple[str, ...], groups: tuple[str, ...], top_level: int, has_costs: bool
-) -> tuple[list[tuple[type, list[str], pd.Index]], Table]:
+) -> tuple[list[tuple[Any, list[str], pd.Index]], Table]:
     """The whole and the fractional columns, and the order that interleaves them."""
     columns = result_columns(states, groups, top_level, has_costs=has_costs)
     whole = [name for name in columns if name not in FRACTIONAL]
@@ -72,7 +72,7 @@ def _layout(
 
 def measures(simulation: Simulation, snapshots: list[Snapshot]) -> dict[str, Table]:
     """Each measure's value in each snapshot."""
-    rows = Snapshot(*zip(*snapshots, strict=True))
+    rows: Any = Snapshot._make(zip(*snapshots, strict=True))
     stock = np.array(rows.stock)
     kinds = simulation.world.rules.states["kind"]
     by_kind = stock @ (kinds[:, None] == np.arange(len(Kind)))

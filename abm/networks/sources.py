@@ -75,7 +75,7 @@ def _with_the_rest_grouped(contacts: Contacts) -> Contacts:
     names = tuple(dict.fromkeys([*contacts.group_names, _UNGROUPED]))
     given = np.asarray(contacts.group_of)
     group_of = np.where(given < 0, names.index(_UNGROUPED), given).astype(np.int16)
-    note = f"{contacts.name}: {np.sum(given < 0):,} people with no group are '{_UNGROUPED}'."
+    note = f"{contacts.name}: whoever has no group ({np.sum(given < 0):,}) is '{_UNGROUPED}'."
     return replace(contacts, group_of=group_of, group_names=names, notes=(*contacts.notes, note))
 
 
