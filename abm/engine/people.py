@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from abm.engine.compiling import kernel
+from abm.engine.compiling import kernel, prefetch
 from abm.engine.records import (
     ALWAYS,
     ANY_GROUP,
@@ -108,6 +108,10 @@ def _directory_place(world: World, id: int) -> int:
     """Where the open-addressed directory has this id, or would put it."""
     mask = len(world.directory) - 1
     place = int(np.int64(branch(np.uint64(0), id))) & mask
-    while world.directory[place] != NOBODY and world.people[world.directory[place]].id != id:
+    while world.directory[place] != NOBODY:
+        # Whoever finds a person reads their life next, so the two loads may as well overlap.
+        prefetch(world.lives, world.directory[place])
+        if world.people[world.directory[place]].id == id:
+            break
         place = (place + 1) & mask
     return place
