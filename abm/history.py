@@ -80,7 +80,11 @@ def raw_log(simulation: Simulation) -> Table:
     world = simulation.world
     if not world.setup.keeps_history:
         raise RuntimeError("This model keeps no history. Build it with history=True.")
-    return world.log[: world.used["log"]]
+    log, ids = world.log[: world.used["log"]], world.people["id"]
+    other_ids = np.where(log["other"] == NOBODY, NOBODY, ids[log["other"]])
+    kept = {name: log[name] for name in ("time", "what", "state", "level")}
+    columns = kept | {"id": ids[log["person"]], "other_id": other_ids}
+    return np.rec.fromarrays([*columns.values()], names=[*columns])  # type: ignore[call-overload]
 
 
 def _forest(

@@ -27,6 +27,7 @@ def _build(contacts: Contacts) -> Graph:
     np.cumsum(np.bincount(owners, minlength=size), out=first_edge[1:])
     order = np.argsort(owners, kind="stable")
     del owners
+    order = order.astype(np.int32)
     partner = np.concatenate([contacts.target, contacts.source], dtype=np.int32)[order]
     order %= max(count, 1)
 

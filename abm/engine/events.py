@@ -41,6 +41,5 @@ def log(world: World, what: int, person: int, other: int) -> None:
         entry = world.log[world.used.log]
         world.used.log += 1
         entry.time, entry.what = world.clock.now, what
-        entry.id, entry.level = world.people[person].id, world.people[person].level
-        entry.state = world.state[person]
-        entry.other_id = NOBODY if other == NOBODY else world.people[other].id
+        entry.person, entry.other = person, other
+        entry.state, entry.level = world.state[person], world.people[person].level

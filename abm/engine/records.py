@@ -111,8 +111,8 @@ class Stop(IntEnum):
     PAUSE = 3
 
 
-def _layout(**fields: str) -> np.dtype:
-    return np.dtype(list(fields.items()), align=True)
+def _layout(*, padded: bool = True, **fields: str) -> np.dtype:
+    return np.dtype(list(fields.items()), align=padded)
 
 
 def one(layout: np.dtype, **values: Any) -> Record:
@@ -177,7 +177,10 @@ WAITING_NAME = _layout(
 HEAP_KEY = _layout(rank="f8", arrival="i8")
 BUCKET = _layout(first_chunk="i4", last_chunk="i4", events="i8")
 ORDER = _layout(id="i8", other_id="i8", task="i2", state="i2", level="i2", test="i2", type="i2")
-LOG_ENTRY = _layout(time="f8", id="i8", other_id="i8", what="i2", state="i2", level="i2")
+# Nobody is forgotten while a log is kept, so slots will do.
+LOG_ENTRY = _layout(
+    padded=False, time="f8", person="i4", other="i4", level="i2", what="i1", state="i1"
+)
 
 STATE = _layout(transmission_rate="f8", leaving_rate="f8", kind="i4", active="?")
 TEST = _layout(

@@ -1,8 +1,8 @@
 """The table of sexual activity from which people on a dynamic network take theirs."""
 
 import numpy as np
+import scipy  # loads its parts when first used, which spares other runs their memory
 from numpy.typing import NDArray
-from scipy import optimize, special
 
 # Up to this many people each get an independent draw.
 MOST_DRAWN = 2**16
@@ -32,15 +32,15 @@ def class_activities(shape: str, cv: float) -> NDArray:
         return values / values.mean()
 
     # Averaging within classes loses a little variance, which a power just above 1 puts back.
-    return stretched(optimize.brentq(lambda power: stretched(power).std() - cv, 0.5, 2))
+    return stretched(scipy.optimize.brentq(lambda power: stretched(power).std() - cv, 0.5, 2))
 
 
 def _class_means(shape: str, cv: float) -> NDArray:
     cuts = np.linspace(0, 1, _CLASSES + 1)
     if shape == "gamma":
-        share_below = special.gammainc(cv**-2 + 1, special.gammaincinv(cv**-2, cuts))
+        share_below = scipy.special.gammainc(cv**-2 + 1, scipy.special.gammaincinv(cv**-2, cuts))
     else:
-        share_below = special.ndtr(special.ndtri(cuts) - _log_spread(cv))
+        share_below = scipy.special.ndtr(scipy.special.ndtri(cuts) - _log_spread(cv))
     return np.maximum(np.diff(share_below) * _CLASSES, _LEAST)
 
 

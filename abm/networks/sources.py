@@ -9,8 +9,6 @@ import numpy as np
 
 from abm import limits
 from abm.errors import InputError
-from abm.files.graphs import contacts_from_graph
-from abm.files.networks import read_network
 from abm.networks.contacts import Contacts
 from abm.networks.groups import assign_groups
 from abm.networks.static import generate
@@ -32,7 +30,7 @@ def contacts_of(scenario: Scenario, seed: int, replicate: int, graph: Any) -> Co
     elif not isinstance(network, FileNetwork):
         return None
     elif graph is not None:
-        contacts = graph if isinstance(graph, Contacts) else contacts_from_graph(graph, network)
+        contacts = graph if isinstance(graph, Contacts) else _converted(graph, network)
     elif network.path is None:
         raise InputError("network.path: is required, unless --network or graph= gives the graph.")
     else:
@@ -53,7 +51,16 @@ def _generated(network: str, size: int, shares: _Shares, seed: int, draw: int) -
 
 @lru_cache(maxsize=4)
 def _read(network: str, versions: tuple[Any, ...]) -> Contacts:
+    # The readers load Parquet and workbook libraries, which runs without a file can do without.
+    from abm.files.networks import read_network
+
     return read_network(FileNetwork.model_validate_json(network))
+
+
+def _converted(graph: Any, network: FileNetwork) -> Contacts:
+    from abm.files.graphs import contacts_from_graph
+
+    return contacts_from_graph(graph, network)
 
 
 @lru_cache(maxsize=4)
