@@ -57,7 +57,7 @@ def ScenarioCard(session: Session) -> None:
             "Preset",
             values=[*session.scenarios],
             value=choices.name,
-            on_value=lambda name: session.choose(name=name, programme={}),
+            on_value=lambda name: session.choose(name=name),
         )
         field("network", "Network file (a path)")
         with solara.Row():

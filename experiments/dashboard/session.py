@@ -27,6 +27,9 @@ class Session:
 
     def choose(self, **fields: Any) -> None:
         """Start a new run with these fields changed."""
+        if fields.keys() & {"name", "settings"}:
+            # The sliders' earlier moves would silently overrule what has just been chosen.
+            fields["programme"] = {}
         self.choices.value = choices = replace(self.choices.value, **fields)
         try:
             self.model.value = WatchedModel(choices.start(self.scenarios[choices.name]))

@@ -79,7 +79,7 @@ def deepen(page, by):
 
 def test_a_user_changes_the_depth_steps_plays_and_loads_a_network(page, tmp_path):
     twin = HIVModel("cuba-network", rng=0, report_every=0.25, **KEYS, **{"tracing.levels": 0})
-    expect_number(page, "Undetected", "300")
+    expect_number(page, "Undetected", str(twin.counts["undetected"]))
     deepen(page, -2)
     press(page, "Step")
     twin.step()
