@@ -34,10 +34,7 @@ def describe_cuba(page: Page, tables: dict[str, pd.DataFrame]) -> None:
         "number of people whom a case infects. We take r2 and r3 as the limiting y2 and y3, and "
         "the second tracing term with Y2, where the 2010 text prints Y1."
     )
-    unbroken = tables["checks"]["source"].str.replace(" ", "\N{NO-BREAK SPACE}")
-    page.table(
-        tables["checks"].assign(source=unbroken), "Tables 1 to 3, and the numbers in the text"
-    )
+    page.table(tables["checks"], "Tables 1 to 3, and the numbers in the text")
     page.table(readable(tables["limits"]), LIMITS_CAPTION)
     page.figure(
         _trajectories(tables["trajectories"]),
