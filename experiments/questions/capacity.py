@@ -19,7 +19,7 @@ from experiments.report.cells import MISSING
 from experiments.running.ensembles import Ensembles
 from experiments.running.plan import Arm
 
-_LONGER = 1.5
+_LONGER = 1.75
 _NO_LIMIT = {"tracing.capacity": None, "tracing.expiry": None, "tracing.priority": None}
 
 
@@ -106,8 +106,8 @@ def _figure(ensembles: Ensembles, _: pd.DataFrame) -> Figure:
 CAPACITY = Question(
     title="Does the share found by tracing fall when the epidemic outgrows the tracers?",
     method="The scenario runs with no limit. Capacity is then fixed at the partners sought a year "
-    "in its last period ('at first'), and the run goes on for half as long again. Names are taken "
-    "as they came, but for the last arm, in which they expire after a year.",
+    "in its last period ('at first'), and the run goes on for three quarters as long again. The "
+    "oldest name is sought first, except in the last arm, in which names expire after a year.",
     arms=_arms,
     answer=_answer,
     as_text=_as_text,
