@@ -16,8 +16,8 @@ OUTCOMES_TITLE = "At the end of the run (± gives the 95% interval of the mean)"
 DEFINITIONS = (
     "Counts are totals since the start, but for the backlog. Undetected, diagnosed and treated are "
     "shares of the infected who do not have AIDS. Years to diagnosis are of those both infected "
-    "and diagnosed during the run. An interval shows how well the replicates fix a mean, not how "
-    "widely single epidemics differ."
+    "and diagnosed during the run, which makes them look shorter where the epidemic grows faster. "
+    "An interval shows how well the replicates fix a mean, not how widely single epidemics differ."
 )
 CURVES_CAPTION = "Means over the replicates. A rate is that of the period which ends at its point."
 _MOST_PERIODS_SHOWN = 20
