@@ -67,6 +67,9 @@ class HIVModel(AcyclicModel):
             raise InputError(f"replicate: must be 0 or more, not {replicate}.")
         self.seed, self.replicate = as_seed(rng if seed is None else seed), int(replicate)
         super().__init__(rng=int(word(self.seed, self.replicate, Use.MESA)))
+        if graph is not None and (overrides or not isinstance(scenario, Scenario)):
+            # Before the checks, which would otherwise hold interviews against a mixed network.
+            overrides = {"network.kind": "file", **overrides}
         loaded = load_scenario(scenario, overrides, scale=scale)
         setting = prepare(loaded, self.seed, graph, self.replicate)
         self._simulation = Simulation(setting, self.seed, self.replicate, history=history)

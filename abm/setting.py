@@ -144,12 +144,13 @@ def prepare(scenario: Scenario, seed: int = 0, graph: Any = None, replicate: int
         scenario = load_scenario(scenario, {"network.kind": "file"})
     try:
         contacts = contacts_of(scenario, seed, replicate, graph)
-        return _checked(scenario.model_dump_json(), contacts)
+        # A graph converted just now will never be asked for again, so keeping it would be waste.
+        is_new = graph is not None and not isinstance(graph, Contacts)
+        return (_checked if is_new else _checked_once)(scenario.model_dump_json(), contacts)
     except InputError as error:
         raise InputError(f"{scenario.name}: {error}") from None
 
 
-@lru_cache(maxsize=16)
 def _checked(scenario: str, contacts: Contacts | None) -> Setting:
     setting = Setting(Scenario.model_validate_json(scenario), contacts)
     if contacts and not len(contacts.labels):
@@ -159,6 +160,9 @@ def _checked(scenario: str, contacts: Contacts | None) -> Setting:
     for _, era in setting.eras:
         setting.check(era)
     return setting
+
+
+_checked_once = lru_cache(maxsize=4)(_checked)
 
 
 def _last_time(contacts: Contacts) -> float:
