@@ -1,6 +1,5 @@
 """A scenario joined to its graph: all that replicates share, checked as a whole."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
@@ -8,19 +7,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.batches import is_small
 from abm.columns import result_columns
 from abm.errors import InputError
 from abm.first_cases import Cases, first_cases
 from abm.networks.contacts import Contacts
 from abm.networks.groups import apportion
 from abm.networks.sources import contacts_of
+from abm.notes import notes_on
 from abm.scenario import checks
 from abm.scenario.building import eras
 from abm.scenario.loading import load_scenario
 from abm.scenario.network import DynamicNetwork
-from abm.scenario.programme import DEFAULT_LOOKBACK_YEARS, InterviewTracing, MeanFieldTracing
+from abm.scenario.programme import DEFAULT_LOOKBACK_YEARS, InterviewTracing
 from abm.scenario.schema import Scenario
-from abm.workload import check_workload
+from abm.workload import check_batches, check_workload
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,8 +128,7 @@ class Setting:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What the user should know of how the input was taken."""
-        notes = [*_notes_on_scenario(self), *(_notes_on_graph(self, self.contacts))]
-        return tuple(dict.fromkeys(notes))
+        return tuple(dict.fromkeys(notes_on(self)))
 
     def check(self, era: Scenario) -> None:
         """Refuse values that cannot work with this population and graph."""
@@ -136,6 +136,8 @@ class Setting:
         checks.check_types_named(era, self.type_names[1:])
         cases = sum(each.number for each in self.cases)
         check_workload(era, self.size, cases, self.mean_partners, self.recall_years)
+        if self.open and not is_small(self.scenario):
+            check_batches(era)
 
 
 def prepare(scenario: Scenario, seed: int = 0, graph: Any = None, replicate: int = 0) -> Setting:
@@ -165,48 +167,10 @@ def _checked(scenario: str, contacts: Contacts | None) -> Setting:
 _checked_once = lru_cache(maxsize=4)(_checked)
 
 
-def _last_time(contacts: Contacts) -> float:
-    """The latest time that a timed graph mentions."""
-    times = [each for each in (contacts.start, contacts.end) if each is not None]
-    return max(float(np.max(each, where=np.isfinite(each), initial=0)) for each in times)
-
-
 def _weight_at_one_moment(contacts: Contacts) -> float:
     weight = np.ones(len(contacts.source)) if contacts.weight is None else contacts.weight
     if contacts.start is None or contacts.end is None:
         return float(weight.sum())
-    span = _last_time(contacts) or 1.0
+    span = contacts.last_time or 1.0
     years = np.clip(contacts.end, 0, span) - np.clip(contacts.start, 0, span)
     return float((weight * years).sum() / span)
-
-
-def _notes_on_scenario(setting: Setting) -> Iterator[str]:
-    for _, era in setting.eras:
-        tracing = era.tracing
-        if isinstance(tracing, MeanFieldTracing) and tracing.depth > len(tracing.rates):
-            yield f"tracing.rates: the last rate, {tracing.rates[-1]:g}, serves the deeper levels."
-        if not setting.open and era.population.entries_per_year:
-            yield f"population.entries_per_year: nobody enters a {era.network.kind} network."
-    for change in setting.scenario.changes:
-        if change.at > setting.scenario.years:
-            yield f"changes: the one at year {change.at:g} comes after the end of the run."
-    if not any(cases.number for cases in setting.cases):
-        yield "population.initial: nobody is infected at time 0, so nobody will be."
-
-
-def _notes_on_graph(setting: Setting, contacts: Contacts | None) -> Iterator[str]:
-    if contacts is None:
-        return
-    population = setting.scenario.population
-    yield from contacts.notes
-    if population.size not in (None, setting.size):
-        yield f"population.size: {contacts.name} sets the size, which is {setting.size:,}."
-    if population.initial and any(cases.people for cases in setting.cases):
-        yield "population.initial: is not used, since the first cases are named."
-    if population.groups and (*population.groups,) != contacts.group_names:
-        yield f"population.groups: is not used, since {contacts.name} gives the groups."
-    if contacts.start is not None and setting.scenario.years > (last := _last_time(contacts)):
-        yield (
-            f"Warning: the run lasts {setting.scenario.years:g} years, longer than "
-            f"{contacts.name}, in which no partnership starts or ends after year {last:.3g}."
-        )

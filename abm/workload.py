@@ -3,12 +3,14 @@
 import math
 
 from abm import limits
+from abm.batches import batch_years
 from abm.errors import InputError
 from abm.scenario.network import DynamicNetwork
 from abm.scenario.programme import HIVTest, MeanFieldTracing
 from abm.scenario.schema import Scenario
 
 _EVENTS_OF_ANY_INFECTION = 3
+_MOST_BATCHES = 10_000_000
 
 
 def check_workload(
@@ -27,6 +29,7 @@ def check_workload(
     if isinstance(network, DynamicNetwork):
         types = network.partnerships.values()
         held = sum(each.per_year * (each.duration + recall_years) for each in types)
+        _check_balance(era, network, recall_years)
         life = min(era.years, sum(_stay(era, state) for state in _infected_states(era)))
         if network.reveal == "all":
             if people > limits.PEOPLE_ALL_REVEALED:
@@ -37,6 +40,27 @@ def check_workload(
         events += held + life * sum(each.per_year for each in types)
     if infected * events > limits.EXPECTED_EVENTS:
         raise _past("the run", infected * events, "events", limits.EXPECTED_EVENTS)
+
+
+def check_batches(era: Scenario) -> None:
+    """Refuse a turnover so fast that the batches which count it would not fit in memory."""
+    batches = era.years / batch_years(era)
+    if batches > _MOST_BATCHES:
+        raise _past("population", batches, "batches of entries and exits", _MOST_BATCHES)
+
+
+def _check_balance(era: Scenario, network: DynamicNetwork, recall_years: float) -> None:
+    shares = era.population.groups
+    for name, each in network.partnerships.items():
+        if each.between and each.per_year:
+            first, second = each.between
+            held = each.per_year * (each.duration + recall_years)
+            if shares[first] * held > shares[second] * limits.PARTNERSHIPS_OF_ONE_PERSON:
+                raise InputError(
+                    f"network.partnerships.{name}.between: '{second}' is too small a group for "
+                    f"all that '{first}' would start, past the limit of "
+                    f"{limits.PARTNERSHIPS_OF_ONE_PERSON:,} each. `per_year` is the first group's."
+                )
 
 
 def _past(key: str, amount: float, noun: str, limit: int) -> InputError:
@@ -69,7 +93,7 @@ def _screening_rate(era: Scenario, *, perfect: bool) -> float:
 
 def _growth(era: Scenario, mean_partners: float) -> float:
     """The log of the growth over the run, if the first state were all that transmits."""
-    first, transmission = era.states_of("undetected")[0], era.transmission
+    first, transmission = era.state_on_infection, era.transmission
     rate = transmission.rate or (transmission.per_partnership or 0) * mean_partners
     return max(0, rate * era.states[first].infectiousness - 1 / _stay(era, first)) * era.years
 

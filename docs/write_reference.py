@@ -35,6 +35,9 @@ LIMITS = {
     "People or partnerships of a static graph other than `random`": (
         limits.PARTNERSHIPS_GROWN_BY_NETWORKX
     ),
+    "Mean partnerships in the look-back of a group that follows by balance": (
+        limits.PARTNERSHIPS_OF_ONE_PERSON
+    ),
     "Years, and any length of time": limits.YEARS,
     "Any rate or factor": limits.RATE,
     "Report rows of one replicate": limits.REPORT_ROWS,

@@ -11,6 +11,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, Protocol, TypeVar
 
+import numpy as np
+
 from abm import InputError
 
 Shared = TypeVar("Shared")
@@ -38,7 +40,7 @@ def map_jobs(
     job: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item], workers: Workers
 ) -> Iterator[Result]:
     """Yield `job(shared, item)` for each item, in order. `shared` is sent to a cluster once."""
-    if workers is None or isinstance(workers, int):
+    if workers is None or isinstance(workers, int | np.integer):
         return _on_threads(job, shared, items, _thread_count(workers))
     return _on_cluster(job, shared, items, workers)
 

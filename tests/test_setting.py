@@ -103,6 +103,14 @@ def test_mean_partners_counts_both_sides_of_a_type_between_groups():
         ("cuba", {"changes": [{"at": 3, "set": {"transmission.rate": 1e9}}]}),
         ("cuba-network", {"network.partnerships.casual.per_year": 1e8}),
         ("cuba-network", {"network.reveal": "all"}),
+        ("cuba", {"population.exit_rate": 1e5}),
+        (
+            "cuba-network",
+            {
+                "population.groups": {"a": 1, "b": 0},
+                "network.partnerships.casual.between": ["a", "b"],
+            },
+        ),
     ],
 )
 def test_a_run_that_could_not_finish_is_refused_before_it_starts(preset, keys):

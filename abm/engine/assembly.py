@@ -4,10 +4,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from abm.batches import early_size, is_small
 from abm.engine import records
 from abm.engine.adjacency import adjacency_of
 from abm.engine.records import ALWAYS, ANY_GROUP, END, Network, Table, one
-from abm.engine.rules import MOST_PEOPLE_LISTED, state_order
+from abm.engine.rules import state_order
 from abm.engine.world import Activity, Calendar, Ledger, Rules, Setup, World
 from abm.limits import LEVELS
 from abm.networks.activity import MOST_DRAWN, class_activities, drawn_activities
@@ -75,7 +76,7 @@ def _setup(setting: Setting, roles: Table, stream: np.uint64, history: bool) -> 
     return Setup(
         network=network.value,
         stream=stream,
-        first_undetected_state=order.index(scenario.states_of("undetected")[0]),
+        state_on_infection=order.index(scenario.state_on_infection),
         exited_state=len(order),
         everyone_listed=not setting.open or reveals_all or _turns_over_one_by_one(setting),
         reveals_all=reveals_all,
@@ -87,14 +88,10 @@ def _setup(setting: Setting, roles: Table, stream: np.uint64, history: bool) -> 
 
 
 def _turns_over_one_by_one(setting: Setting) -> bool:
-    """Whether there is turnover, in a population that stays small enough to list."""
-    susceptible = setting.scenario.states_of("susceptible")[0]
-    entries = max(era.population.entries_per_year for _, era in setting.eras)
-    exit_rates = [era.exit_rate_of(susceptible) for _, era in setting.eras]
-    peak = setting.size + entries * setting.scenario.years
-    if min(exit_rates) > 0:
-        peak = min(peak, max(setting.size, entries / min(exit_rates)))
-    return bool(entries or max(exit_rates)) and peak <= MOST_PEOPLE_LISTED
+    """Without turnover, listing everyone would cost time and change nothing."""
+    return is_small(setting.scenario) and any(
+        era.population.entries_per_year or era.susceptible_exit_rate for _, era in setting.eras
+    )
 
 
 def _calendar(setting: Setting) -> Calendar:
@@ -102,7 +99,7 @@ def _calendar(setting: Setting) -> Calendar:
     buckets = min(max(setting.size // _PEOPLE_PER_BUCKET, _FEWEST_BUCKETS), most)
     years = float(setting.scenario.years)
     return Calendar(
-        use=one(records.CALENDAR_USE, open_bucket=-1, free_chunk=END),
+        use=one(records.CALENDAR_USE, free_chunk=END),
         last_time=years,
         buckets_per_year=buckets / years,
         buckets=np.zeros(buckets + 1, records.BUCKET),
@@ -152,10 +149,15 @@ def _activity(setting: Setting, seed: int, replicate: int) -> Activity:
     if not isinstance(network, DynamicNetwork) or network.activity_cv < _NEGLIGIBLE_CV:
         return _indexed(np.ones(1))
     shape, cv = network.activity_shape, network.activity_cv
-    if setting.size > MOST_DRAWN:
+    if setting.size > MOST_DRAWN and len(setting.group_sizes) == 1:
         return _shared_activity(shape, cv)
     rng = generator(seed, replicate, Use.ACTIVITY)
-    return _indexed(drawn_activities(shape, cv, setting.size, rng))
+    if setting.size > MOST_DRAWN:
+        # A small group sees only a stretch of the table, which must not always be the same one.
+        classes = _shared_activity(shape, cv).values
+        return _indexed(np.roll(classes, rng.integers(len(classes))))
+    people = min(int(early_size(setting.scenario)), MOST_DRAWN)
+    return _indexed(drawn_activities(shape, cv, people, rng))
 
 
 @lru_cache(maxsize=8)

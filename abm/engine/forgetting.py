@@ -2,7 +2,8 @@
 
 from abm.engine.compiling import kernel
 from abm.engine.partnerships import link
-from abm.engine.people import is_gone, reindex
+from abm.engine.people import reindex
+from abm.engine.population import is_long_gone
 from abm.engine.records import CHUNK, END, NOBODY, SUSCEPTIBLE_STATE, Table
 from abm.engine.world import World
 
@@ -57,7 +58,7 @@ def _release_if_idle(world: World, person: int) -> None:
     if world.state[person] == SUSCEPTIBLE_STATE:
         if setup.everyone_listed:
             return
-    elif not is_gone(world, person) or record.left_at > world.clock.now - setup.memory_years:
+    elif not is_long_gone(world, person):
         return
     elif not setup.everyone_listed:
         # Without this mark, their id would be met again as a susceptible stranger.

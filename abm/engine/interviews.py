@@ -5,7 +5,7 @@ from abm.engine.compiling import kernel
 from abm.engine.events import log
 from abm.engine.partnerships import partner_in, previous_partnership
 from abm.engine.people import own_stream
-from abm.engine.records import END, NOBODY, Logged, Network
+from abm.engine.records import ALWAYS, END, NOBODY, Logged, Network
 from abm.engine.streams import Purpose, branch, uniform
 from abm.engine.tracers import hand_to_tracers
 from abm.engine.world import World
@@ -51,7 +51,7 @@ def _list_partners(world: World, index: int) -> int:
                 start, end = graph.start[edge], graph.end[edge]
                 count = _list_if_recent(world, count, index, partner, type, start, end)
             else:
-                count = _list(world, count, partner, type, world.clock.now)
+                count = _list(world, count, partner, type, ALWAYS, world.clock.now)
         return count
     number = world.lives[index].latest_partnership
     while number != END:
@@ -69,18 +69,18 @@ def _list_if_recent(
     now = world.clock.now
     end = min(end, now, world.people[index].left_at, world.people[partner].left_at)
     if start <= end and end >= now - world.rules.tracing.by_type[type].lookback:
-        return _list(world, count, partner, type, end)
+        return _list(world, count, partner, type, start, end)
     return count
 
 
 @kernel
-def _list(world: World, count: int, partner: int, type: int, end: float) -> int:
-    """List a partner once, under the type of their latest partnership."""
+def _list(world: World, count: int, partner: int, type: int, start: float, end: float) -> int:
+    """List a partner once, under the type of the partnership that ended, or else began, last."""
     position = world.people[partner].named_as
     is_new = position >= count or world.recalled[position].partner != partner
     if is_new:
         position = world.people[partner].named_as = count
     entry = world.recalled[position]
-    if is_new or end > entry.end:
-        entry.partner, entry.type, entry.end = partner, type, end
+    if is_new or (end, start) > (entry.end, entry.start):
+        entry.partner, entry.type, entry.start, entry.end = partner, type, start, end
     return count + is_new

@@ -28,6 +28,11 @@ def headroom(world: World) -> int:
             * (roles["duration"] + world.setup.recall_years)
         )
         mean = float(held.sum() * world.activity.values.max())
+    if mean > limits.PARTNERSHIPS / 10:
+        raise InputError(
+            f"network.partnerships: the most active person would have {mean:.2g} in the look-back, "
+            f"past the limit of {limits.PARTNERSHIPS // 10:,}."
+        )
     clocks = len(world.rules.channels) + len(roles) + len(world.groups)
     return math.ceil(mean + _DEVIATIONS * math.sqrt(mean)) + clocks + 4 * _DEVIATIONS
 

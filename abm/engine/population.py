@@ -6,7 +6,7 @@ no count to deplete. An id is `number × groups + group`, numbered in order of e
 """
 
 from abm.engine.compiling import kernel
-from abm.engine.people import add_person, covers, find
+from abm.engine.people import add_person, covers, find, is_gone
 from abm.engine.records import ANY_GROUP, NEVER, NOBODY
 from abm.engine.streams import Purpose, Stream, branch, exponential, uniform
 from abm.engine.timeline import entry_time
@@ -14,16 +14,20 @@ from abm.engine.world import Activity, World
 
 # With this many tries for each id, someone present is missed with a chance of about e to the -30.
 _TRIES_PER_ID = 30
+_ROUNDING_RESIDUE = 1e-6
 
 
 @kernel
 def pick_person(world: World, group: int, time: float, stream: Stream) -> int:
     """Someone of the group who was present at `time`, in proportion to activity, or NOBODY."""
-    issued, total = 0, 0.0
+    issued, total, active = 0, 0.0, 0.0
     for each in range(len(world.groups)):
         if covers(group, each):
             issued += world.groups[each].issued
             total += world.groups[each].issued_activity
+            active += world.groups[each].active_activity
+    if active < _ROUNDING_RESIDUE and time == world.clock.now:
+        return NOBODY
     for attempt in range(_TRIES_PER_ID * issued):
         id = _id_at(world, group, total * uniform(stream, attempt))
         person = find(world, id)
@@ -31,7 +35,7 @@ def pick_person(world: World, group: int, time: float, stream: Stream) -> int:
             person = _meet_stranger(world, id, time)
             if person != NOBODY:
                 return person
-        elif was_present(world, person, time):
+        elif was_present(world, person, time) and not is_long_gone(world, person):
             return person
     return NOBODY
 
@@ -42,6 +46,13 @@ def was_present(world: World, person: int, time: float) -> bool:
     life = world.lives[person]
     in_population = life.entered_at <= time < world.people[person].left_at
     return in_population and not life.away_from <= time < life.away_until
+
+
+@kernel
+def is_long_gone(world: World, person: int) -> bool:
+    """Whether the person may be forgotten, and so is passed over even while they are not."""
+    earliest = world.clock.now - world.setup.memory_years
+    return world.people[person].left_at <= earliest and is_gone(world, person)
 
 
 @kernel

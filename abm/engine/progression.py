@@ -37,7 +37,7 @@ def infect(world: World, person: int, source: int) -> None:
     record.infected_at = world.clock.now
     record.infector_id = NOBODY if source == NOBODY else world.people[source].id
     world.groups[record.group].infections += 1
-    _become_infected(world, person, world.setup.first_undetected_state)
+    _become_infected(world, person, world.setup.state_on_infection)
     log(world, Logged.INFECTION, person, source)
 
 

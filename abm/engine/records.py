@@ -161,7 +161,7 @@ PARTNERSHIP = _layout(
     partner_previous="i4",
     type="i4",
 )
-RECALLED = _layout(end="f8", partner="i4", type="i4")
+RECALLED = _layout(start="f8", end="f8", partner="i4", type="i4")
 EVENT = _layout(
     time="f8",
     stream="u8",

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from abm.batches import batch_years
 from abm.engine import records
 from abm.engine.records import ANY_GROUP, NEVER, PERFECT_TEST, Kind, Table
 from abm.engine.world import Prices, Rules, TracingRules
@@ -17,11 +18,6 @@ from abm.scenario.programme import (
 )
 from abm.scenario.schema import Scenario
 from abm.setting import Setting
-
-MOST_PEOPLE_LISTED = 2**16
-# Batches fit a whole number of times into months, tenths and twentieths of a year.
-_LONGEST_BATCH_YEARS = 1 / 120
-_MOST_TURNOVER_PER_BATCH = 1e-3
 
 
 def state_order(scenario: Scenario) -> list[str]:
@@ -38,9 +34,6 @@ def rules_of(era: Scenario, setting: Setting) -> Rules:
     """The engine's form of one era's values."""
     costs = era.costs or Costs()
     entries = float(era.population.entries_per_year) if setting.open else 0.0
-    exit_rate = float(era.exit_rate_of(state_order(era)[0]))
-    turnover = exit_rate + entries / max(setting.size, MOST_PEOPLE_LISTED)
-    splits = max(1, math.ceil(turnover * _LONGEST_BATCH_YEARS / _MOST_TURNOVER_PER_BATCH))
     move_rates = _move_rates(era)
     return Rules(
         states=_states(era, setting, move_rates),
@@ -57,8 +50,8 @@ def rules_of(era: Scenario, setting: Setting) -> Rules:
             discount_rate=math.log1p(costs.discount),
         ),
         entries_per_year=entries,
-        susceptible_exit_rate=exit_rate,
-        batch_years=_LONGEST_BATCH_YEARS / splits,
+        susceptible_exit_rate=float(era.susceptible_exit_rate),
+        batch_years=batch_years(era),
     )
 
 

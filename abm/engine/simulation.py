@@ -38,12 +38,13 @@ class Simulation:
         world = assemble(setting, _rules_by_era(setting)[0], seed, replicate, history)
         self.world = world._replace(headroom=memory.headroom(world))
         expected = sum(cases.number for cases in setting.cases)
-        self._resize(setting.size if self.world.setup.everyone_listed else 4 * expected)
+        self._resize(setting.size if self.world.setup.everyone_listed else min(4 * expected, 10**6))
         self._obey([orders(Task.POPULATE)])
         if self.world.setup.keeps_balance:
             self._rebalance()
         rng = generator(seed, replicate, Use.FIRST_CASES)
         self._obey(opening_orders(self.world, setting, rng))
+        self._make_changes(0.0)
 
     @property
     def now(self) -> float:
@@ -52,18 +53,7 @@ class Simulation:
 
     def advance(self, until: float) -> None:
         """Run through every event up to `until`, making the scenario's changes on the way."""
-        for at, era in self.setting.eras[1 + self._changes_made :]:
-            if at > until:
-                break
-            # A change comes before the events of its own moment, such as a round.
-            self._run(_NO_ORDERS, math.nextafter(at, ALWAYS))
-            self.world.clock["now"] = at
-            self._changes_made += 1
-            if self._follows_plan:
-                self._adopt(era, _rules_by_era(self.setting)[self._changes_made])
-            else:
-                planned = sorted(self.setting.scenario.changes, key=lambda change: change.at)
-                self.change(planned[self._changes_made - 1].set)
+        self._make_changes(until)
         self._run(_NO_ORDERS, until)
 
     def change(self, values: Mapping[str, Any]) -> None:
@@ -86,9 +76,25 @@ class Simulation:
         self.world.clock["revision"] += 1
         self._obey([orders(task, id, **details)])
 
+    def _make_changes(self, until: float) -> None:
+        for at, era in self.setting.eras[1 + self._changes_made :]:
+            if at > until:
+                break
+            # A change comes before the events of its own moment, such as a round.
+            self._run(_NO_ORDERS, math.nextafter(at, ALWAYS))
+            self.world.clock["now"] = at
+            self._changes_made += 1
+            if self._follows_plan:
+                self._adopt(era, _rules_by_era(self.setting)[self._changes_made])
+            else:
+                planned = sorted(self.setting.scenario.changes, key=lambda change: change.at)
+                self.change(planned[self._changes_made - 1].set)
+
     def _adopt(self, era: Scenario, rules: Rules) -> None:
         self._obey([orders(Task.SETTLE_ACCOUNTS)])
         self.era = era
+        if not isinstance(era.tracing, InterviewTracing):
+            self.world.tracer["waiting"] = 0  # The tracers are gone, so their queue expires.
         self.world, redraws = revisions.revise(self.world, rules)
         self._redraw(redraws)
 

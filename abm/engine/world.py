@@ -12,7 +12,7 @@ class Setup(NamedTuple):
 
     network: int
     stream: np.uint64
-    first_undetected_state: int
+    state_on_infection: int
     exited_state: int
     everyone_listed: bool
     """Whether each susceptible has a record, or the untouched are only counted."""

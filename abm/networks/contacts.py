@@ -36,3 +36,10 @@ class Contacts:
     """What messages call the source."""
     notes: tuple[str, ...] = ()
     """What was dropped, merged or assumed in reading."""
+
+    @property
+    def last_time(self) -> float:
+        """The latest time that the network mentions, or 0."""
+        times = [each for each in (self.start, self.end) if each is not None]
+        latest = (np.max(each, where=np.isfinite(each), initial=0) for each in times)
+        return float(max(latest, default=0))

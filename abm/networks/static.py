@@ -86,8 +86,9 @@ def _degrees(network: StaticNetwork, size: int, rng: np.random.Generator) -> NDA
         dispersion = network.dispersion
         degrees = rng.negative_binomial(dispersion, dispersion / (dispersion + mean), size)
     else:
-        tail = network.exponent - 1
-        exact = mean * (tail - 1) / tail * (1 + rng.pareto(tail, size))
+        exact = 1 + rng.pareto(network.exponent - 1, size)
+        # Scaled to the sample: with a heavy tail, its mean is usually far below the law's.
+        exact *= mean / exact.mean()
         degrees = np.floor(exact + rng.random(size))
     degrees = np.minimum(degrees, size - 1).astype(np.int64)
     # Partnerships have two ends.

@@ -11,7 +11,7 @@ from abm.errors import InputError
 from abm.scenario.checks import check
 from abm.scenario.merging import Tree, dotted, override
 from abm.scenario.messages import explain
-from abm.scenario.schema import FORMAT, Scenario
+from abm.scenario.schema import FORMAT, NONE, Scenario
 
 _CHANGEABLE = (
     "population.entries_per_year",
@@ -42,7 +42,7 @@ def build(tree: Tree) -> Scenario:
     try:
         scenario = Scenario.model_validate(with_tags(tree))
     except ValidationError as failure:
-        raise InputError(explain(failure)) from None
+        raise InputError(explain(failure, tree)) from None
     check(scenario)
     eras(scenario)
     return scenario
@@ -66,13 +66,24 @@ def with_tags(tree: Tree) -> Tree:
 
 def changed(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
     """The scenario once a change has been made in mid-run. It has no `changes` of its own."""
-    for key in dotted(values):
+    values = {key: None if value == NONE else value for key, value in dotted(values).items()}
+    tree = override({**as_tree(scenario), "changes": []}, values)
+    for key in values:
         if not any(fnmatchcase(key, pattern) for pattern in _CHANGEABLE):
+            _refuse_if_misspelt(tree)
             raise InputError(
                 f"{key}: cannot change during a run. "
                 "Rates, screening, tracing, tests and prices can."
             )
-    return build(override({**as_tree(scenario), "changes": []}, values))
+    return build(tree)
+
+
+def _refuse_if_misspelt(tree: Tree) -> None:
+    try:
+        Scenario.model_validate(with_tags(tree))
+    except ValidationError as failure:
+        if any(error["type"] == "extra_forbidden" for error in failure.errors()):
+            raise InputError(explain(failure, tree)) from None
 
 
 def eras(scenario: Scenario) -> list[tuple[float, Scenario]]:
@@ -92,7 +103,11 @@ def scaled(tree: Tree, factor: float) -> Tree:
         raise InputError(f"scale: must be a number above 0, not {factor}.")
 
     def scale_flows(values: Mapping[str, Any]) -> dict[str, Any]:
-        return {key: values[key] * factor for key in _HEAD_COUNTS_A_YEAR if values.get(key)}
+        return {
+            key: values[key] * factor
+            for key in _HEAD_COUNTS_A_YEAR
+            if values.get(key, NONE) != NONE
+        }
 
     def scale_count(count: Any) -> Any:
         if isinstance(count, list):
@@ -104,7 +119,7 @@ def scaled(tree: Tree, factor: float) -> Tree:
         "population.size": scale_count(population["size"]) if "size" in population else None,
         "population.initial": {name: scale_count(n) for name, n in population["initial"].items()},
         "changes": [
-            {"at": change["at"], "set": dotted(change["set"]) | scale_flows(dotted(change["set"]))}
+            {"at": change["at"], "set": change["set"] | scale_flows(change["set"])}
             for change in tree["changes"]
         ],
     }

@@ -77,7 +77,11 @@ def _check_states(scenario: Scenario) -> None:
         if state.kind == "susceptible" and (
             state.to or state.infectiousness or state.death_rate or not state.active
         ):
-            raise InputError(f"{key}: a susceptible state takes only `kind` and `exit_rate`.")
+            raise InputError(f"{key}: this state takes only `on_infection` and `exit_rate`.")
+        if state.on_infection and state.kind != "susceptible":
+            raise InputError(f"{key}.on_infection: only the susceptible state can be infected.")
+        undetected = scenario.states_of("undetected")
+        require_known(f"{key}.on_infection", state.on_infection, undetected, "undetected state")
         if state.on_diagnosis and state.kind != "undetected":
             raise InputError(f"{key}.on_diagnosis: only an undetected state can be diagnosed.")
         for target in state.to:

@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from abm.errors import InputError
+from abm.scenario.fields import SHARE_ROUNDING
 
 Tree = dict[str, Any]
 
+_SHARE_TABLES = {"groups", "initial_groups", "on_diagnosis"}
 # Tables that are one value: an override that gives such a table replaces all of it.
-_VALUE_TABLES = {"initial", "first_cases", "groups", "initial_groups", "to", "on_diagnosis"}
+_VALUE_TABLES = {"initial", "first_cases", "to", *_SHARE_TABLES}
+_OUTDATED_IN_A_CHANNEL = {"rate": {"every", "first", "coverage"}, "every": {"rate", "by_activity"}}
 _KEPT_ACROSS_METHODS = {"levels", "from_aids", "test"}
 
 
@@ -70,11 +73,18 @@ def _overlay(base: Tree, over: Tree) -> Tree:
         if value is None:
             merged.pop(key, None)
         elif isinstance(value, dict):
-            below = base.get(key)
+            below = None if _is_whole_shares(key, value) else base.get(key)
             merged[key] = _overlay(below if isinstance(below, dict) else {}, value)
         else:
             merged[key] = value
     return merged
+
+
+def _is_whole_shares(key: str, table: Tree) -> bool:
+    """Shares that already sum to 1 leave no room for the base's."""
+    if key not in _SHARE_TABLES or not all(isinstance(x, int | float) for x in table.values()):
+        return False
+    return abs(sum(table.values()) - 1) <= SHARE_ROUNDING
 
 
 def _without_outdated(base: Tree, over: Tree) -> Tree:
@@ -88,7 +98,20 @@ def _without_outdated(base: Tree, over: Tree) -> Tree:
         base["tracing"] = {key: tracing[key] for key in tracing.keys() & _KEPT_ACROSS_METHODS}
     if _section(over, "transmission").keys() & {"rate", "per_partnership"}:
         base["transmission"] = {}
+    if channels := _section(base, "screening"):
+        new = _section(over, "screening")
+        base["screening"] = {
+            name: _channel_under(_section(channels, name), _section(new, name))
+            if name in new
+            else each
+            for name, each in channels.items()
+        }
     return base
+
+
+def _channel_under(base: Tree, over: Tree) -> Tree:
+    outdated = {old for key in over for old in _OUTDATED_IN_A_CHANNEL.get(key, ())}
+    return {key: value for key, value in base.items() if key not in outdated}
 
 
 def _switches(base: Tree, over: Tree, section: str, key: str) -> bool:

@@ -11,14 +11,14 @@ from abm.scenario.schema import Scenario
 _TAGS = ("kind", "method")
 
 
-def explain(failure: ValidationError) -> str:
+def explain(failure: ValidationError, tree: dict[str, Any]) -> str:
     """The finding most likely to be the cause of the others."""
     error = min(failure.errors(), key=_importance)
     key, section = _follow(error["loc"])
     if error["type"] == "extra_forbidden":
         return f"{key}: unknown key{_variant(section)}. {_nearest(error, section)}"
     if error["type"] == "missing":
-        return f"{key}: is required."
+        return f"{key}: is required.{_sibling_meant(error, tree)}"
     if error["type"] == "value_error":
         return f"{key}: {error['ctx']['error']}."
     if error["type"] == "union_tag_invalid":
@@ -26,9 +26,19 @@ def explain(failure: ValidationError) -> str:
         tag, choices = context["discriminator"].strip("'"), context["expected_tags"]
         return f"{key}.{tag}: '{context['tag']}' is not one of {choices}."
     cause = error["msg"].replace("Input should", "must").replace("a valid ", "a ")
+    cause = cause.replace("a integer", "a whole number").replace("a string", "text in quotes")
     if error["type"] in ("model_type", "dict_type", "model_attributes_type"):
         cause = "must be a table"
     return f"{key}: {cause}, not {error['input']!r:.60}."
+
+
+def _sibling_meant(error: ErrorDetails, tree: dict[str, Any]) -> str:
+    """A misspelt state is taken for a new one, and then lacks its kind."""
+    match error["loc"]:
+        case ("states", str(name), "kind"):
+            others = [each for each in tree["states"] if each != name]
+            return f" '{name}' is a new state. {suggest(name, others)}" if others else ""
+    return ""
 
 
 def _importance(error: ErrorDetails) -> int:

@@ -24,7 +24,7 @@ class StaticNetwork(Section):
         "random", "regular", "configuration", "small-world", "scale-free", "bipartite"
     ] = "random"
     """The generator."""
-    mean_degree: Annotated[float, Field(gt=0)] | None = None
+    mean_degree: Annotated[float, Field(ge=1e-3)] | None = None
     """Mean number of partners. Required unless `degrees` is a list."""
     degrees: Literal["negative-binomial", "power-law"] | list[Count] = "negative-binomial"
     """For `configuration`: the law of the degrees, or a list that is repeated over everyone."""
@@ -42,8 +42,8 @@ class StaticNetwork(Section):
     @model_validator(mode="after")
     def _degrees_are_possible(self) -> Self:
         if isinstance(self.degrees, list):
-            if self.graph != "configuration" or not self.degrees:
-                raise ValueError("a list of `degrees` needs graph = 'configuration' and one entry")
+            if self.graph != "configuration" or not any(self.degrees):
+                raise ValueError("a list of `degrees` needs graph = 'configuration', and a partner")
         elif self.mean_degree is None:
             raise ValueError("`mean_degree` is required")
         elif self.graph == "regular" and self.mean_degree % 1:
@@ -60,6 +60,23 @@ class StaticNetwork(Section):
         if isinstance(self.degrees, list):
             return sum(self.degrees) / len(self.degrees)
         return self.mean_degree or 0.0
+
+    @property
+    def unused_keys(self) -> dict[str, str]:
+        """The keys that are set to no effect, each with what it would need."""
+        needs = {
+            "degrees": {"graph": "configuration"},
+            "dispersion": {"graph": "configuration", "degrees": "negative-binomial"},
+            "exponent": {"graph": "configuration", "degrees": "power-law"},
+            "rewiring": {"graph": "small-world"},
+            "between": {"graph": "bipartite"},
+        }
+        return {
+            key: " and ".join(f'{other} = "{value}"' for other, value in needed.items())
+            for key, needed in needs.items()
+            if getattr(self, key) != StaticNetwork.model_fields[key].default
+            and any(getattr(self, other) != value for other, value in needed.items())
+        }
 
 
 class PartnershipType(Section):

@@ -3,15 +3,17 @@
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from abm import limits
 from abm.scenario.fields import Count, Factor, PositiveYears, Rate, Section, Shares, Whole, Years
 from abm.scenario.file_network import FileNetwork
+from abm.scenario.merging import dotted
 from abm.scenario.network import DynamicNetwork, MixedNetwork, StaticNetwork
 from abm.scenario.programme import Channel, Costs, HIVTest, InterviewTracing, MeanFieldTracing
 
 FORMAT = 1
+NONE = "none"
 # Times are rounded so that 3 × 0.1 and 0.3 are the same moment.
 TIME_DECIMALS = 10
 
@@ -43,7 +45,10 @@ class State(Section):
     """One state that a person can be in."""
 
     kind: Kind
-    """What the state means. Infection leads to the first `undetected` state."""
+    """What the state means."""
+    on_infection: str | None = None
+    """For the `susceptible` state: where infection leads. By default, to the first `undetected`
+    state."""
     infectiousness: Factor = 0
     """Multiplies transmission from a person in this state."""
     to: dict[str, Rate] = {}
@@ -73,13 +78,18 @@ class Transmission(Section):
         return self
 
 
+def _spelt_out(values: dict[str, Any]) -> dict[str, Any]:
+    """TOML has no None."""
+    return {key: NONE if value is None else value for key, value in dotted(values).items()}
+
+
 class Change(Section):
     """New values that hold from a given year on."""
 
     at: Years
     """Years since the start."""
-    set: dict[str, Any]
-    """Dotted keys and their values: rates, screening, tracing, tests and prices."""
+    set: Annotated[dict[str, Any], AfterValidator(_spelt_out)]
+    """Dotted keys and their values. The value `"none"` removes a key, such as a `capacity`."""
 
 
 class Scenario(Section):
@@ -132,6 +142,17 @@ class Scenario(Section):
             for name, count in self.population.initial.items()
             if self.states[name].kind != "susceptible"
         }
+
+    @property
+    def state_on_infection(self) -> str:
+        """The state to which infection leads."""
+        named = self.states[self.states_of("susceptible")[0]].on_infection
+        return named or self.states_of("undetected")[0]
+
+    @property
+    def susceptible_exit_rate(self) -> float:
+        """The rate at which the susceptible leave."""
+        return self.exit_rate_of(self.states_of("susceptible")[0])
 
     def states_of(self, *kinds: Kind) -> list[str]:
         """The names of the states of these kinds, in the order declared."""

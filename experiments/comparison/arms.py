@@ -9,7 +9,7 @@ from typing import Any
 
 from abm import InputError, Scenario, limits, load_scenario
 from abm.scenario.building import eras
-from abm.scenario.merging import dotted, plain
+from abm.scenario.merging import plain
 from experiments.fitting.keys import with_values
 from experiments.running.plan import Arm
 
@@ -50,7 +50,7 @@ def with_depth(scenario: Scenario, levels: int) -> Scenario:
         return at_constant_depth(scenario, levels)
     depth = {"tracing.levels": levels}
     changes = [
-        {"at": change.at, "set": dotted(change.set) | (depth if era.levels else {})}
+        {"at": change.at, "set": change.set | (depth if era.levels else {})}
         for change, (_, era) in zip(in_order, later, strict=True)
     ]
     return load_scenario(scenario, {"changes": changes} | (depth if first.levels else {}))
@@ -67,7 +67,7 @@ def at_constant_depth(scenario: Scenario, levels: int) -> Scenario:
             "or another network."
         )
     changes = [
-        {"at": each.at, "set": {k: v for k, v in dotted(each.set).items() if k != "tracing.levels"}}
+        {"at": each.at, "set": {k: v for k, v in each.set.items() if k != "tracing.levels"}}
         for each in scenario.changes
     ]
     return load_scenario(scenario, {"tracing.levels": levels, "changes": changes})
@@ -89,7 +89,7 @@ def notes_on(arms: Sequence[Arm], scenarios: Sequence[Scenario]) -> Iterator[str
                 "depth of every period that traces, and leaves the others without tracing."
             )
         for change in scenario.changes:
-            for key in sorted(dotted(change.set).keys() & varied.keys()):
+            for key in sorted(change.set.keys() & varied.keys()):
                 yield f"{key} is varied only until year {change.at:g}, when a change sets it."
     if len({arm.scenario.years for arm in arms}) > 1:
         yield "The arms run for different numbers of years. Each is measured at its own end."

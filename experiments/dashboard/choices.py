@@ -42,7 +42,7 @@ class Choices:
             values |= {"network.kind": "file", "network.path": path}
         if self.first_cases.strip():
             count = _whole_number("First cases", self.first_cases)
-            values["population.initial"] = {base.states_of("undetected")[0]: count}
+            values["population.initial"] = {base.state_on_infection: count}
         values |= parse_settings([each for each in self.settings.split(";") if each.strip()])
         if self.scale.strip():
             base = load_scenario(base, scale=_number("Scale", self.scale))

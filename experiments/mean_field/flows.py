@@ -101,7 +101,7 @@ class Derivation:
         infectious = Share(tuple((c, states[c.state].infectiousness) for c in active), active)
         rate = transmission_rate(self.era, self.setting)
         for source in self.of_kind("susceptible"):
-            target = source._replace(state=self.era.states_of("undetected")[0])
+            target = source._replace(state=self.era.state_on_infection)
             yield Flow(source, target, rate, _in_group(source, "infections"), infectious)
 
     def linear_infection(self) -> Iterator[Flow]:

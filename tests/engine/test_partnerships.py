@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from abm.engine import assembly
+from abm import batches
 from tests.building import AS_IN_CUBA, DYNAMIC, finished, last_rows, scenario
 from tests.engine import whole_network
 from tests.statistics import assert_mean, assert_same_mean
@@ -28,7 +28,7 @@ UNEQUAL = {
 @pytest.fixture
 def counted(monkeypatch):
     """Treat even a small population as a large one, whose untouched members have no records."""
-    return lambda: monkeypatch.setattr(assembly, "MOST_PEOPLE_LISTED", 0)
+    return lambda: monkeypatch.setattr(batches, "MOST_PEOPLE_LISTED", 0)
 
 
 def test_totals_match_those_of_a_separate_simulator_of_every_partnership():
@@ -125,3 +125,13 @@ def test_someone_active_again_starts_without_partners():
     ]
     assert any(start > back for start, _, back in spans)
     assert all(end < 0.01 or start > back for start, end, back in spans)
+
+
+def test_a_tiny_group_in_a_large_population_has_a_mean_activity_of_1():
+    keys = {
+        "population.groups": {"rest": 0.9999, "few": 0.0001},
+        "network": {"activity_cv": 2, "activity_shape": "lognormal"},
+        "screening.doctor": {"rate": 1, "by_activity": True, "group": "few"},
+    }
+    rows = last_rows(scenario(DYNAMIC, keys, size=10**6, cases=0, years=1), 200)
+    assert_mean(rows.screening_tests, 100)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from abm import load_scenario
+from abm import HIVModel, load_scenario
 from tests.building import AS_IN_CUBA, COUPLES, DYNAMIC, finished, last_rows, scenario
 from tests.statistics import assert_mean
 
@@ -82,3 +82,21 @@ def test_arms_stay_paired_after_they_part():
     # Under independence the correlation's standard error is 1 / sqrt(40) = 0.16.
     assert np.corrcoef(one, two)[0, 1] > 5 * 0.16
     assert (one != two).any()
+
+
+def test_a_later_rise_in_entries_or_a_longer_run_leaves_the_beginning_alone():
+    keys = {"population": {"entries_per_year": 1000, "exit_rate": 0.02}, "transmission.rate": 0.5}
+    base = scenario(keys, {"report_every": 1}, size=50_000, cases=50, years=4)
+    later = {"years": 9} | at(8, {"population.entries_per_year": 5000})
+    assert finished(load_scenario(base, later)).results[:5].equals(finished(base).results)
+
+
+def test_the_queue_is_given_up_when_interviews_end():
+    keys = {"screening.round": {"every": 99, "first": 0}, "tracing.capacity": 0}
+    change = at(2, {"tracing.method": "mean-field", "tracing.rates": [0]})
+    last = finished(scenario(COUPLES, keys, change)).results.iloc[-1]
+    assert (last.partners_traced, last.partners_expired) == (0, 1000)
+
+
+def test_a_change_at_time_0_is_in_force_from_the_start():
+    assert HIVModel(load_scenario(BASE, at(0, {"tracing.levels": 4}))).parameters.levels == 4

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from abm import InputError, load_scenario
+from abm.scenario.building import eras
 from abm.scenario.loading import preset_names, preset_text, to_toml
 
 
@@ -103,3 +104,18 @@ def test_a_bad_file_is_named_with_the_place_and_the_cause(tmp_path, text, messag
 def test_a_missing_file_is_named():
     with pytest.raises(InputError, match=r"nowhere\.toml: there is no such file or preset"):
         load_scenario("nowhere.toml")
+
+
+def test_a_file_can_turn_a_rate_into_rounds_and_send_the_diagnosed_elsewhere():
+    states = {"T": {"kind": "treated"}, "X": {"on_diagnosis": {"T": 1}}}
+    scenario = load_scenario(
+        {"base": "cuba", "states": states, "screening": {"random": {"every": 1}}}
+    )
+    assert scenario.screening["random"].rate is None
+    assert scenario.states["X"].on_diagnosis == {"T": 1}
+
+
+def test_a_change_that_removes_a_key_can_be_written_out():
+    keys = {"tracing.capacity": 5, "changes": [{"at": 1, "set": {"tracing.capacity": None}}]}
+    scenario = load_scenario(tomllib.loads(to_toml(load_scenario("cuba-network", keys, scale=2))))
+    assert [era.tracing.capacity for _, era in eras(scenario)] == [10, None]

@@ -1,0 +1,81 @@
+"""What a user should be told of how their input was taken."""
+
+from collections.abc import Iterator
+from difflib import get_close_matches
+from typing import TYPE_CHECKING
+
+from abm.networks.contacts import Contacts
+from abm.scenario.network import StaticNetwork
+from abm.scenario.programme import MeanFieldTracing
+from abm.scenario.schema import Scenario
+
+if TYPE_CHECKING:
+    from abm.setting import Setting
+
+_DEGREE_MISSED = 0.05
+_NAMES_ALIKE = 0.8
+
+
+def notes_on(setting: "Setting") -> Iterator[str]:
+    """Every note, some perhaps more than once."""
+    for _, era in setting.eras:
+        yield from _on_era(era, is_open=setting.open)
+    for change in setting.scenario.changes:
+        if change.at > setting.scenario.years:
+            yield f"changes: the one at year {change.at:g} comes after the end of the run."
+    if not any(cases.number for cases in setting.cases):
+        yield "population.initial: nobody is infected at time 0, so nobody will be."
+    yield from _on_states_never_entered(setting)
+    if setting.contacts:
+        yield from _on_graph(setting, setting.contacts)
+
+
+def _on_era(era: Scenario, *, is_open: bool) -> Iterator[str]:
+    tracing = era.tracing
+    if isinstance(tracing, MeanFieldTracing) and tracing.depth > len(tracing.rates):
+        yield f"tracing.rates: the last rate, {tracing.rates[-1]:g}, serves the deeper levels."
+    if not is_open and era.population.entries_per_year:
+        yield f"population.entries_per_year: nobody enters a {era.network.kind} network."
+    channels = [*era.screening]
+    for position, name in enumerate(channels):
+        for other in get_close_matches(name, channels[:position], 1, _NAMES_ALIKE):
+            yield f"screening.{name}: is a channel of its own, which runs beside '{other}'."
+
+
+def _on_states_never_entered(setting: "Setting") -> Iterator[str]:
+    """Only undetected ones: another may be empty on purpose, as in an arm without treatment."""
+    scenario = setting.scenario
+    entered = {scenario.state_on_infection, *setting.initial}
+    entered.update(to for _, era in setting.eras for each in era.states.values() for to in each.to)
+    susceptible = scenario.states_of("susceptible")[0]
+    for name in scenario.states_of("undetected"):
+        if name not in entered:
+            yield (
+                f"states.{name}: nothing leads to it. For infection to, "
+                f'set states.{susceptible}.on_infection = "{name}".'
+            )
+
+
+def _on_graph(setting: "Setting", contacts: Contacts) -> Iterator[str]:
+    scenario, population = setting.scenario, setting.scenario.population
+    yield from contacts.notes
+    if population.size not in (None, setting.size):
+        yield f"population.size: {contacts.name} sets the size, which is {setting.size:,}."
+    if population.initial and any(cases.people for cases in setting.cases):
+        yield "population.initial: is not used, since the first cases are named."
+    if population.groups and (*population.groups,) != contacts.group_names:
+        yield f"population.groups: is not used, since {contacts.name} gives the groups."
+    if contacts.start is not None and scenario.years > contacts.last_time:
+        yield (
+            f"Warning: the run lasts {scenario.years:g} years, longer than {contacts.name}, "
+            f"in which no partnership starts or ends after year {contacts.last_time:.3g}."
+        )
+    if isinstance(scenario.network, StaticNetwork):
+        yield from _on_generator(scenario.network, setting.mean_partners)
+
+
+def _on_generator(network: StaticNetwork, mean_degree: float) -> Iterator[str]:
+    for key, needed in network.unused_keys.items():
+        yield f"network.{key}: is not used, since it needs {needed}."
+    if abs(mean_degree / network.expected_degree - 1) > _DEGREE_MISSED:
+        yield f"network.mean_degree: the graph that was drawn has {mean_degree:.3g}."
