@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from typing import Any, TypeAlias
 
@@ -118,15 +118,21 @@ def _problem(
     parameters = parse_ranges(scenario, fit)
     # A fitted key may turn on something that the scenario itself lacks, such as a delay.
     typical = with_values(scenario, values_at(parameters, np.full(len(parameters), 0.5)))
-    runner = choose_runner(typical, model, seed, graph)
+    runner = choose_runner(typical, model, seed, graph, parameters)
     series, notes = [], runner.omissions(typical)
-    for each in [data] if isinstance(data, str | os.PathLike | pd.DataFrame | Data) else data:
-        table = each if isinstance(each, Data) else Data(each)
+    for table in _tables(data):
         known = runner.measures(with_values(typical, table.under))
         series.append(read_series(table, scenario, known, notes.append))
-    if not series:
-        raise InputError("data: there is nothing to fit to.")
     return Problem(scenario, parameters, series, runner), notes
+
+
+def _tables(data: DataSource) -> list[Data]:
+    """The data as a list in which no two have the same name."""
+    listed = data if isinstance(data, Sequence) and not isinstance(data, str) else [data]
+    tables = [each if isinstance(each, Data) else Data(each) for each in listed] or [Data()]
+    if len({each.name for each in tables}) == len(tables):
+        return tables
+    return [replace(each, name=f"{each.name} {number}") for number, each in enumerate(tables, 1)]
 
 
 def _overdispersed(problem: Problem, likelihood: str | None) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
@@ -13,6 +13,7 @@ import abm
 from abm import InputError, Scenario
 from abm.setting import prepare
 from experiments.fitting.measures import Measure, known_measures
+from experiments.fitting.parameters import Parameter
 from experiments.mean_field import left_out, reproduction_number, solve_ode
 
 ModelName = Literal["ode", "agents"]
@@ -74,13 +75,18 @@ class Runner(NamedTuple):
         return [f"The ODE leaves out {'; '.join(parts)}. The agents do not."] if parts else []
 
 
-def choose_runner(scenario: Scenario, model: str | None, seed: int, graph: Any) -> Runner:
+def choose_runner(
+    scenario: Scenario, model: str | None, seed: int, graph: Any, varied: Sequence[Parameter] = ()
+) -> Runner:
     """The model asked for, or else the ODE if the scenario is wholly mean-field."""
     if model not in (None, "ode", "agents"):
         raise InputError(f"model: must be 'ode' or 'agents', not '{model}'.")
     require_count("seed", seed, 0, 2**63 - 1)
     setting = prepare(scenario, seed, graph)
     given = graph is not None or scenario.network.kind == "file"
+    for key in (key for each in varied for key in each.keys):
+        if given and key.startswith("network."):
+            raise InputError(f"{key}: cannot vary, since a given network is read only once.")
     agents = model == "agents" or (model is None and (given or bool(left_out(scenario))))
     # A file is read once, here: workers may not share this disk.
     return Runner("agents" if agents else "ode", int(seed), setting.contacts if given else None)

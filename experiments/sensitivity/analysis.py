@@ -76,7 +76,7 @@ def sensitivity(
     require_count("samples", samples, len(parameters) + 2, 1_000_000)
     require_count("points", points, 2, 1000)
     require_count("replicates", replicates, 2, 10_000)
-    study = _study(scenario, choose_runner(scenario, model, seed, graph), outcomes)
+    study = _study(scenario, choose_runner(scenario, model, seed, graph, parameters), outcomes)
     if study.runner.model == "ode":
         workers, replicates = 1, 1
 

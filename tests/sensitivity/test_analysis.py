@@ -1,3 +1,4 @@
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +10,7 @@ from experiments.sensitivity.ranges import varied_parameters
 from tests.fitting.cases import CASES, RATE, SCREENING
 
 IDLE = "states.Y.death_rate"
+ON_A_FILE = load_scenario(SCREENING, {"network.kind": "file"})
 
 
 def test_r0_follows_its_closed_form_in_samples_sweeps_and_signs():
@@ -68,13 +70,21 @@ def test_by_default_rates_vary_both_ways_and_chances_stop_at_one():
         ({"vary": [IDLE]}, "is 0 in the scenario, so it needs a range"),
         ({"vary": ["screening.random.rat"]}, f"Did you mean '{RATE}'"),
         ({"outcomes": ["infectons"]}, "Did you mean 'infections'"),
+        (
+            {
+                "vary": {"network.encounter_days": (1, 9)},
+                "scenario": ON_A_FILE,
+                "graph": nx.path_graph(600),
+            },
+            "read only once",
+        ),
         ({"samples": 2}, "samples: must be a whole number from 3"),
         ({"spread": 20}, "spread: must be above 0 and at most 1"),
     ],
 )
 def test_an_analysis_that_cannot_work_is_refused(options, message):
     with pytest.raises(InputError, match=message):
-        sensitivity(SCREENING, **options)
+        sensitivity(**{"scenario": SCREENING} | options)
 
 
 def test_the_command_ranks_the_keys_and_draws_a_tornado(tmp_path, capsys):
