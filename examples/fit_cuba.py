@@ -33,7 +33,7 @@ RANGES = {
     "tracing.participation": (0.93, 0.98),
     "tracing.reach": (0.3, 0.45),
 }
-# The fit never sees these. The record does not say what links a cluster, so both ends are shown.
+# The fit never sees these. The record does not say what links a cluster, so two links are tried.
 SPLIT = {"level 1, %": 70.1, "level 2, %": 17.6, "level 3, %": 6.7, "deeper, %": 5.6}
 CLUSTERS = {"largest": 158, "second": 115, "third": 87, "with ten or more": 24}
 LINKS = ("found through", "ever partners")
@@ -73,7 +73,7 @@ def main() -> None:
     quick = parser.parse_args().quick
 
     keys = {"tracing.levels": LEVELS, "network.activity_shape": "lognormal"}
-    scenario = load_scenario("cuba-network", keys, scale=0.1 if quick else 1)
+    scenario = load_scenario("cuba-network", keys | ({"years": 2} if quick else {}))
     particles, simulations = (10, 20) if quick else (100, 6000)
     calibration = calibrate(
         scenario,

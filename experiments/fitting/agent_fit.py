@@ -14,7 +14,7 @@ from experiments.fitting.problem import Problem
 from experiments.workers import Workers, map_jobs
 
 _CANDIDATES = 6
-_RUNS_PER_CANDIDATE = 15
+_MOST_REPEATS = 15
 _FAR_TOLERANCE = 2
 _STILL_NARROWING = 0.85
 _LEAST_EFFECTIVE_SIZE = 40
@@ -62,10 +62,10 @@ def _representative(problem: Problem, last: smc.Generation, workers: Workers) ->
     offsets = last.points - mean
     whitened = np.linalg.svd(offsets, full_matrices=False)[0]
     candidates = [mean, *last.points[np.argsort((whitened**2).sum(axis=1))[: _CANDIDATES - 1]]]
-    unused = last.replicates.max() + 1
-    jobs = product(candidates, range(unused, unused + _RUNS_PER_CANDIDATE))
+    unused, repeats = last.replicates.max() + 1, min(_MOST_REPEATS, len(last.points) // 4)
+    jobs = product(candidates, range(unused, unused + repeats))
     runs = np.array(list(map_jobs(_misses_of_run, problem, jobs, workers)))
-    typical = np.median(runs.reshape(len(candidates), _RUNS_PER_CANDIDATE, -1), axis=1)
+    typical = np.median(runs.reshape(len(candidates), repeats, -1), axis=1)
     return candidates[np.argmin((typical**2).sum(axis=1))]
 
 

@@ -5,6 +5,7 @@ draw from NumPy's global generator on whichever worker is free, so the sampler h
 them: it proposes from its own generator, and accepts in the order of proposal.
 """
 
+import gc
 import itertools
 import logging
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -67,6 +68,9 @@ def sample(
         )
         analysis.new("sqlite://")
         analysis.run(minimum_epsilon=TARGET_TOLERANCE)
+    # pyABC leaves its database open, and SQLite complains if a worker's thread comes to free it.
+    del analysis
+    gc.collect()
     return sampler.generations
 
 

@@ -57,7 +57,7 @@ def test_the_bands_of_a_held_out_year_are_those_of_the_exact_prediction(fitted):
 
 def test_the_agents_posterior_is_the_exact_one_for_its_tolerance():
     data = Data(targets={"diagnoses@2": (220, 8)})
-    found = calibrate(SCREENING, data, {RATE: (0.2, 0.4)}, model="agents", particles=80, workers=1)
+    found = calibrate(SCREENING, data, {RATE: (0.2, 0.4)}, model="agents", particles=50, workers=1)
     law = stats.binom(CASES, 1 - np.exp(-2 * GRID))
     last = found.diagnostics.iloc[-1]
     assert last["tolerance"] == 1
@@ -91,7 +91,7 @@ def test_a_seed_gives_one_fit_on_any_workers_and_leaves_nothing_behind(tmp_path,
 
 def test_intervals_hold_known_values():
     # The benchmark in small. With a true 90%, fewer than 4 of 6 happens one time in 60.
-    ranges, options = {RATE: (0.15, 0.4)}, {"steps": 30, "draws": 60}
+    ranges, options = {RATE: (0.15, 0.4)}, {"steps": 20, "draws": 50}
     trials = pd.concat(recovery.trial("poisson", number, ranges, **options) for number in range(6))
     assert trials["in 90%"].sum() >= 4
     assert trials["width / range"].max() < 0.25

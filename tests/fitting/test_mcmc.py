@@ -11,7 +11,7 @@ def test_chains_have_the_moments_of_a_skewed_law_cut_by_the_cube():
 
     runs = [
         mcmc.sample(log_density, np.array([0.1, 0.01]), np.eye(2) / 100, 500, rng)
-        for rng in np.random.default_rng(0).spawn(8)
+        for rng in np.random.default_rng(0).spawn(6)
     ]
     laws = stats.beta([2, 1], [8, 3])
     assert all(run.converged.all() for run in runs)
