@@ -15,18 +15,17 @@ from abm import HIVModel, load_scenario
 from experiments.fitting import calibrate, with_values
 from experiments.mean_field import solve_ode
 
-SCENARIO = load_scenario("cuba", {"years": 12}, scale=0.1)
+SCENARIO = load_scenario("cuba", {"years": 10}, scale=0.1)
 RANGES = {
     "transmission.rate": (0.45, 0.7),
-    "screening.random.rate": (0.15, 0.4),
     "tracing.rates[1]": (0.1, 0.5),
 }
 MEASURES = ["diagnoses_level_0", "diagnoses_level_1", "aids_cases"]
 OVERDISPERSION = 0.15
 METHODS = {
-    "poisson": {"likelihood": "poisson", "draws": 300},
-    "negative-binomial": {"likelihood": "negative-binomial", "draws": 300},
-    "agents": {"model": "agents", "particles": 100, "simulations": 1500, "workers": 1},
+    "poisson": {"likelihood": "poisson", "draws": 200},
+    "negative-binomial": {"likelihood": "negative-binomial", "draws": 200},
+    "agents": {"model": "agents", "particles": 60, "simulations": 500, "workers": 1},
 }
 
 
