@@ -12,8 +12,7 @@ import pandas as pd
 from scipy import stats
 
 from abm import HIVModel, load_scenario
-from experiments.fitting import calibrate, with_values
-from experiments.mean_field import solve_ode
+from experiments import calibrate, solve_ode, with_values
 
 SCENARIO = load_scenario("cuba", {"years": 10}, scale=0.1)
 RANGES = {

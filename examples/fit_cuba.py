@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from abm import HIVModel, Scenario, load_scenario
-from experiments.fitting import Calibration, Data, calibrate, with_values
+from experiments import Calibration, Data, calibrate, with_values
 
 LEVELS = 30  # enough for every chain to run out, which the output shows
 SEED = 0

@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from abm import Scenario, load_scenario
-from experiments.fitting import Data, best_fit, with_values
-from experiments.mean_field import solve_ode
+from experiments import Data, best_fit, solve_ode, with_values
 from experiments.papers.korea_tables import SCENARIOS, printed_tables
 
 RANGES = {

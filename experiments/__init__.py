@@ -4,8 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from experiments.browser.server import dashboard
     from experiments.comparison.compare import compare
-    from experiments.fitting import Data, best_fit, calibrate, with_values
+    from experiments.fitting import Calibration, Data, best_fit, calibrate, with_values
+    from experiments.influence import sensitivity
     from experiments.mean_field import left_out, reproduction_number, solve_ode
     from experiments.network_summary import summarise_network
     from experiments.papers.reproduction import reproduce
@@ -17,11 +19,13 @@ if TYPE_CHECKING:
     from experiments.validation import ladder, validate
 
 __all__ = [
+    "Calibration",
     "Data",
     "Results",
     "best_fit",
     "calibrate",
     "compare",
+    "dashboard",
     "experiment",
     "ladder",
     "left_out",
@@ -31,6 +35,7 @@ __all__ = [
     "reproduce",
     "reproduction_number",
     "run",
+    "sensitivity",
     "solve_ode",
     "summarise_network",
     "validate",
@@ -38,8 +43,10 @@ __all__ = [
 ]
 
 _HOMES = {
+    "browser.server": ("dashboard",),
     "comparison.compare": ("compare",),
-    "fitting": ("Data", "best_fit", "calibrate", "with_values"),
+    "fitting": ("Calibration", "Data", "best_fit", "calibrate", "with_values"),
+    "influence": ("sensitivity",),
     "mean_field": ("left_out", "reproduction_number", "solve_ode"),
     "network_summary": ("summarise_network",),
     "papers.reproduction": ("reproduce",),

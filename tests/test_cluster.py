@@ -13,7 +13,7 @@ from experiments import compare, load_results
 from experiments.cli import main
 from experiments.ensemble import simulate
 from experiments.fitting import calibrate
-from experiments.sensitivity import sensitivity
+from experiments.influence import sensitivity
 
 distributed = pytest.importorskip("distributed")
 

@@ -47,8 +47,8 @@ def sensitivity(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Rank parameters by their effect: PRCC over a Latin hypercube, and one-at-a-time sweeps."""
-    from experiments.sensitivity import analysis
-    from experiments.sensitivity.report import ranking_table, report
+    from experiments.influence import analysis
+    from experiments.influence.report import ranking_table, report
     from experiments.workers import connect
 
     loaded = options.scenario_from(scenario, settings, network, scale)

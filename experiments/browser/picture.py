@@ -7,8 +7,8 @@ import jinja2
 import numpy as np
 
 from abm import Person
-from experiments.dashboard.layout import ASPECT, Places
-from experiments.dashboard.scene import Link, Scene
+from experiments.browser.layout import ASPECT, Places
+from experiments.browser.scene import Link, Scene
 from experiments.report.palette import KIND_COLOURS, level_colour
 
 _HEIGHT, _MARGIN = 620, 14

@@ -14,8 +14,8 @@ from experiments.fitting.keys import with_values
 from experiments.fitting.measures import Readings
 from experiments.fitting.parameters import Parameter, values_at
 from experiments.fitting.runs import Runner, choose_runner, require_count
-from experiments.sensitivity.prcc import latin_hypercube, prcc
-from experiments.sensitivity.ranges import Vary, varied_parameters
+from experiments.influence.prcc import latin_hypercube, prcc
+from experiments.influence.ranges import Vary, varied_parameters
 from experiments.workers import Workers, map_jobs
 
 R0 = "R0"

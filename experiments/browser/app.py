@@ -7,13 +7,13 @@ import solara
 from mesa.visualization import SolaraViz
 from mesa.visualization.utils import update_counter
 
-from experiments.dashboard import server
-from experiments.dashboard.choices import Dial, dials
-from experiments.dashboard.curves import draw_curves, ode_beside
-from experiments.dashboard.layout import lay_out
-from experiments.dashboard.model import WatchedModel
-from experiments.dashboard.picture import draw_network
-from experiments.dashboard.session import Session
+from experiments.browser import server
+from experiments.browser.choices import Dial, dials
+from experiments.browser.curves import draw_curves, ode_beside
+from experiments.browser.layout import lay_out
+from experiments.browser.model import WatchedModel
+from experiments.browser.picture import draw_network
+from experiments.browser.tab import Tab
 from experiments.report.palette import BLUE
 
 _STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
@@ -22,42 +22,40 @@ _STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
 @solara.component
 def Page() -> None:
     """What Solara serves."""
-    session = solara.use_memo(lambda: Session(server.opening), [])
-    model = session.model.value
+    tab = solara.use_memo(lambda: Tab(server.opening), [])
+    model = tab.model.value
     solara.lab.theme.themes.light.primary = BLUE
-    for message in filter(None, (session.error.value, session.refusal.value)):
+    for message in filter(None, (tab.error.value, tab.refusal.value)):
         Message(message)
     View(model).key("view")
     with solara.Div().key("frame"):
         solara.Title("hivabm")
         solara.Style(_STYLE)
-        SolaraViz(
-            session.model, model_params={"start": model.start}, name="hivabm", play_interval=300
-        )
+        SolaraViz(tab.model, model_params={"start": model.start}, name="hivabm", play_interval=300)
         with solara.Sidebar():
             with solara.Column(classes=["choices"]):
-                ProgrammeCard(session)
-                ScenarioCard(session)
+                ProgrammeCard(tab)
+                ScenarioCard(tab)
             # Mesa's buttons stay disabled once a run has ended. Moved in the sidebar, they are new.
-            if session.restarts.value % 2:
+            if tab.restarts.value % 2:
                 solara.Div()
 
 
 @solara.component
-def ScenarioCard(session: Session) -> None:
+def ScenarioCard(tab: Tab) -> None:
     """The choices that start a new run."""
-    choices = session.choices.value
+    choices = tab.choices.value
 
     def field(name: str, label: str) -> None:
         text = getattr(choices, name)
-        solara.InputText(label, text, on_value=lambda new: session.choose(**{name: new or ""}))
+        solara.InputText(label, text, on_value=lambda new: tab.choose(**{name: new or ""}))
 
     with solara.Card("Scenario"):
         solara.Select(
             "Preset",
-            values=[*session.scenarios],
+            values=[*tab.scenarios],
             value=choices.name,
-            on_value=lambda name: session.choose(name=name),
+            on_value=lambda name: tab.choose(name=name),
         )
         field("network", "Network file (a path)")
         with solara.Row():
@@ -68,16 +66,16 @@ def ScenarioCard(session: Session) -> None:
 
 
 @solara.component
-def ProgrammeCard(session: Session) -> None:
+def ProgrammeCard(tab: Tab) -> None:
     """The sliders, which act on the run as it goes."""
     update_counter.get()
     with solara.Card("Programme"):
-        for dial in dials(session.model.value.parameters):
-            Slider(dial, session).key(dial.key)
+        for dial in dials(tab.model.value.parameters):
+            Slider(dial, tab).key(dial.key)
 
 
 @solara.component
-def Slider(dial: Dial, session: Session) -> None:
+def Slider(dial: Dial, tab: Tab) -> None:
     """One dial. Solara's slider would report rounding a value to its step as a move."""
     with solara.Div(classes=["dial", dial.key.replace(".", "-")]):
         solara.Text(dial.label)
@@ -90,7 +88,7 @@ def Slider(dial: Dial, session: Session) -> None:
             dense=True,
             attributes={"aria-label": dial.label},
         )
-    solara.v.use_event(slider, "change", lambda _, __, value: session.turn(dial.key, value))
+    solara.v.use_event(slider, "change", lambda _, __, value: tab.turn(dial.key, value))
 
 
 @solara.component

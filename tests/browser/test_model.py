@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 from abm import HIVModel, load_scenario
-from experiments.dashboard.choices import Start
-from experiments.dashboard.curves import draw_curves, ode_beside
-from experiments.dashboard.layout import lay_out
-from experiments.dashboard.model import WatchedModel
-from experiments.dashboard.picture import draw_network
+from experiments.browser.choices import Start
+from experiments.browser.curves import draw_curves, ode_beside
+from experiments.browser.layout import lay_out
+from experiments.browser.model import WatchedModel
+from experiments.browser.picture import draw_network
 from experiments.mean_field import solve_ode
 from experiments.report.palette import KIND_COLOURS, level_colour
 from tests.mesa_use.scenarios import SCENARIOS, STILL

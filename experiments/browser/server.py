@@ -10,11 +10,11 @@ from typing import Any
 from abm import InputError, load_scenario
 from abm.scenario.loading import ScenarioSource
 from abm.setting import prepare
-from experiments.dashboard.choices import Start
+from experiments.browser.choices import Start
 
 LOOPBACK = "127.0.0.1"
 _SOLARA_SETTINGS = {
-    "SOLARA_APP": "experiments.dashboard.app",
+    "SOLARA_APP": "experiments.browser.app",
     # In its development mode Solara watches files, and loads a page from its makers' site.
     "SOLARA_MODE": "production",
     "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false",

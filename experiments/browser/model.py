@@ -6,8 +6,8 @@ from typing import Any
 
 from abm import HIVModel, InputError, Scenario, load_scenario
 from abm.history import raw_log
-from experiments.dashboard.choices import Start
-from experiments.dashboard.scene import MOST_PEOPLE, Chains, Scene, around_the_infected, of_everyone
+from experiments.browser.choices import Start
+from experiments.browser.scene import MOST_PEOPLE, Chains, Scene, around_the_infected, of_everyone
 
 
 class WatchedModel(HIVModel):

@@ -7,11 +7,11 @@ import solara
 from mesa.visualization.utils import force_update
 
 from abm import InputError
-from experiments.dashboard.choices import Choices, Start, offered, turned
-from experiments.dashboard.model import WatchedModel
+from experiments.browser.choices import Choices, Start, offered, turned
+from experiments.browser.model import WatchedModel
 
 
-class Session:
+class Tab:
     """Bad input is kept in its field with a message, and the last good run goes on."""
 
     def __init__(self, opening: Start) -> None:

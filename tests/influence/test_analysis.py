@@ -5,8 +5,8 @@ import pytest
 
 from abm import InputError, load_scenario
 from experiments.cli import main
-from experiments.sensitivity import sensitivity
-from experiments.sensitivity.ranges import varied_parameters
+from experiments.influence import sensitivity
+from experiments.influence.ranges import varied_parameters
 from tests.fitting.cases import CASES, RATE, SCREENING
 
 IDLE = "states.Y.death_rate"

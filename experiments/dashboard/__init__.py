@@ -1,1 +1,0 @@
-"""The browser view. Only `app` and `session` need Solara."""
