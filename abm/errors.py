@@ -8,6 +8,14 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the file, the place and the cause."""
 
 
+def missing_extra(needed_by: str, extra: str) -> InputError:
+    """The error for a feature whose optional libraries are not installed."""
+    return InputError(
+        f"{needed_by}: needs the extra '{extra}'. "
+        f'In the folder of hivabm\'s source, run: pip install ".[{extra}]"'
+    )
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the known name nearest to a wrong one, or else lists them."""
     names = list(known)

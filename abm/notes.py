@@ -17,12 +17,15 @@ _NAMES_ALIKE = 0.8
 
 
 def notes_on(setting: "Setting") -> Iterator[str]:
-    """Every note, some perhaps more than once."""
+    """Every note but the graph's own, some perhaps more than once. None holds a label."""
     for _, era in setting.eras:
         yield from _on_era(era, is_open=setting.open)
     for change in setting.scenario.changes:
         if change.at > setting.scenario.years:
-            yield f"changes: the one at year {change.at:g} comes after the end of the run."
+            yield (
+                f"changes: the one at {change.at:g} comes after the end of the run. "
+                "`at` counts years since the start."
+            )
     if not any(cases.number for cases in setting.cases):
         yield "population.initial: nobody is infected at time 0, so nobody will be."
     yield from _on_states_never_entered(setting)
@@ -58,7 +61,6 @@ def _on_states_never_entered(setting: "Setting") -> Iterator[str]:
 
 def _on_graph(setting: "Setting", contacts: Contacts) -> Iterator[str]:
     scenario, population = setting.scenario, setting.scenario.population
-    yield from contacts.notes
     if population.size not in (None, setting.size):
         yield f"population.size: {contacts.name} sets the size, which is {setting.size:,}."
     if population.initial and any(cases.people for cases in setting.cases):
@@ -67,7 +69,7 @@ def _on_graph(setting: "Setting", contacts: Contacts) -> Iterator[str]:
         yield f"population.groups: is not used, since {contacts.name} gives the groups."
     if contacts.start is not None and scenario.years > contacts.last_time:
         yield (
-            f"Warning: the run lasts {scenario.years:g} years, longer than {contacts.name}, "
+            f"years: the run lasts {scenario.years:g} years, longer than {contacts.name}, "
             f"in which no partnership starts or ends after year {contacts.last_time:.3g}."
         )
     if isinstance(scenario.network, StaticNetwork):

@@ -128,6 +128,11 @@ class Setting:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What the user should know of how the input was taken."""
+        return (*(self.contacts.notes if self.contacts else ()), *self.notes_without_labels)
+
+    @cached_property
+    def notes_without_labels(self) -> tuple[str, ...]:
+        """Those of the notes that are safe to put in a report."""
         return tuple(dict.fromkeys(notes_on(self)))
 
     def check(self, era: Scenario) -> None:

@@ -35,7 +35,7 @@ def scenario(size: int) -> Scenario:
                 "T": {"kind": "treated", "to": {"Z": 0.04}},
                 "Z": {"kind": "aids", "death_rate": 0.75, "active": False},
             },
-            "transmission": {"per_partnership": 0.25},
+            "transmission": {"per_partnership": 0.36},
             "network": {
                 "kind": "dynamic",
                 "activity_cv": 0.9,

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from abm import HIVModel, Person, load_scenario
-from experiments.ensemble import simulate
+from experiments import run
 
 SOUGHT_EACH_STEP = 5  # assumed
 
@@ -73,8 +73,8 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true", help="run 4 replicates, not 100")
     replicates = 4 if parser.parse_args().quick else 100
     first_come, best_connected = (
-        simulate(SCENARIO, replicates, model_class=policy)
-        .groupby("replicate")[["infections", "diagnoses", "partners_traced"]]
+        run(SCENARIO, replicates, model_class=policy)
+        .replicates.groupby("replicate")[["infections", "diagnoses", "partners_traced"]]
         .last()
         for policy in (FirstComeFirst, BestConnectedFirst)
     )

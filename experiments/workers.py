@@ -14,6 +14,7 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 
 from abm import InputError
+from abm.errors import missing_extra
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
@@ -54,7 +55,7 @@ def connect(threads: int | None, scheduler: str | None) -> Iterator[Workers]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('--scheduler: needs Dask. Run: pip install ".[cluster]"') from None
+        raise missing_extra("--scheduler", "cluster") from None
     try:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

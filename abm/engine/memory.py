@@ -49,8 +49,14 @@ def with_marks_for_everyone(world: World) -> World:
     """The world with a bit in `forgotten` for every id issued."""
     if world.setup.everyone_listed:
         return world
-    size = int(world.groups["issued"].max()) * len(world.groups) // 8 + 1
-    return world._replace(forgotten=_holding(world.forgotten, size, spare=1.1))
+    groups, years_left = world.groups, world.calendar.last_time - world.clock["now"]
+    if groups["issued"].max() * len(groups) < 8 * len(world.forgotten):
+        return world
+    # Sized for all who are yet to enter, since a copy would cost as much as the population.
+    last = groups["issued"] + 1.1 * groups["share"] * world.rules.entries_per_year * years_left
+    return world._replace(
+        forgotten=resized(world.forgotten, int(last.max()) * len(groups) // 8 + 2)
+    )
 
 
 def with_room(world: World, people: int = 0) -> World:

@@ -45,7 +45,13 @@ def check_first_cases_fit(scenario: Scenario, size: int) -> None:
     """Refuse more first cases than people."""
     cases = sum(map(sum, scenario.initial_by_level.values()))
     if cases > size:
-        raise InputError(f"population.initial: {cases:,} first cases, but only {size:,} people.")
+        by_state = ", ".join(
+            f"{sum(n):,} in {name}" for name, n in scenario.initial_by_level.items()
+        )
+        raise InputError(
+            f"population.initial: {cases:,} first cases, but only {size:,} people ({by_state}). "
+            f"To replace them all: --set 'population.initial={{{scenario.state_on_infection}=1}}'."
+        )
     if cases > limits.FIRST_CASES:
         raise InputError(f"population.initial: past the limit of {limits.FIRST_CASES:,} cases.")
 

@@ -91,7 +91,8 @@ def _without_outdated(base: Tree, over: Tree) -> Tree:
     base = dict(base)
     tracing = _section(base, "tracing")
     if _switches(base, over, "network", "kind"):
-        base["network"] = {}
+        # The description most likely speaks of the old network.
+        base["network"], base["description"] = {}, ""
         if "partnerships" in tracing:
             base["tracing"] = {key: tracing[key] for key in tracing.keys() - {"partnerships"}}
     if _switches(base, over, "tracing", "method"):

@@ -29,6 +29,10 @@ def explain(failure: ValidationError, tree: dict[str, Any]) -> str:
     cause = cause.replace("a integer", "a whole number").replace("a string", "text in quotes")
     if error["type"] in ("model_type", "dict_type", "model_attributes_type"):
         cause = "must be a table"
+        if error["loc"] == ("screening", "rate"):
+            return "screening.rate: a rate belongs to a channel, as in screening.random.rate."
+    if error["type"] == "list_type" and str(error["input"]).startswith("["):
+        cause = "must be a list, with any text in it in quotes"
     return f"{key}: {cause}, not {error['input']!r:.60}."
 
 

@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from abm import InputError, load_scenario
+from abm.errors import missing_extra
 from abm.scenario.loading import ScenarioSource
 from abm.setting import prepare
 from experiments.browser.choices import Start
@@ -37,7 +38,7 @@ def dashboard(
 ) -> None:
     """Serve until interrupted. Port 0 is any free one, and `on_listening` is given the URL."""
     if not all(map(find_spec, ("solara", "altair", "uvicorn"))):
-        raise InputError('the dashboard needs its extra: pip install ".[dashboard]"')
+        raise missing_extra("dashboard", "dashboard")
     opening.scenario, opening.seed = load_scenario(scenario), seed
     prepare(opening.scenario, seed)
     with _listen(host, port) as listener, warnings.catch_warnings():

@@ -11,7 +11,7 @@ from experiments.outcomes.wording import outcome_cells, plus_minus, with_range
 from experiments.report.cells import MISSING
 from experiments.report.page import Page
 from experiments.running.ensembles import Ensembles
-from experiments.running.report import DEFINITIONS, OUTCOMES_TITLE, add_curves, subtitle
+from experiments.running.report import DEFINITIONS, OUTCOMES_TITLE, add_curves, page_for
 
 Titled = tuple[str, pd.DataFrame]
 
@@ -40,8 +40,7 @@ def comparison_page(ensembles: Ensembles, tables: Mapping[str, pd.DataFrame]) ->
     """The report of a comparison."""
     plan, comparison = ensembles.plan, tables["comparison"]
     names = list(dict.fromkeys(arm.scenario.name for arm in plan.arms))
-    page = Page(f"{', '.join(names)}: {len(plan.arms)} arms compared", subtitle(plan))
-    page.notes(plan.notes)
+    page = page_for(plan, f"{', '.join(names)}: {len(plan.arms)} arms compared")
     page.heading("Outcomes")
     page.table(_side_by_side(comparison, ensembles.measures), OUTCOMES_TITLE)
     page.text(DEFINITIONS)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from abm import InputError, Scenario, load_scenario
+from abm.errors import missing_extra
 from abm.scenario.loading import ScenarioSource
 from experiments.fitting.data import Data, read_series
 from experiments.fitting.keys import with_values
@@ -189,7 +190,7 @@ def _intervals(problem: Problem, draws: pd.DataFrame, fitted: dict[str, float]) 
 
 def _require(library: str) -> None:
     if find_spec(library) is None:
-        raise InputError(f'This fit needs {library}. Run: pip install ".[fit]"')
+        raise missing_extra(f"a fit with {library}", "fit")
 
 
 def _nothing() -> None:

@@ -85,7 +85,8 @@ def tornado(analysis: Sensitivity, outcome: str) -> Figure:
 @styled()
 def sweeps_figure(analysis: Sensitivity, outcome: str) -> Figure:
     """The outcome against each of the strongest parameters."""
-    names = analysis.prcc.loc[analysis.prcc["outcome"] == outcome, "parameter"].head(_MOST_SWEEPS)
+    swings = _sweeps_of(analysis, outcome)["change"].agg(lambda change: change.abs().max())
+    names = swings.sort_values(ascending=False).index[:_MOST_SWEEPS]
     figure, panels = new_figure(len(names), columns=3, panel_height=2.1, sharey=True)
     for panel, name in zip(panels, names, strict=True):
         sweep = _sweeps_of(analysis, outcome).get_group(name)

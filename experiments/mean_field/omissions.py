@@ -27,6 +27,8 @@ def _interviews(era: Scenario) -> InterviewTracing | None:
 def _of_network(era: Scenario) -> Iterator[str]:
     if era.network.kind != "mixed":
         yield f"who is whose partner on the {era.network.kind} network"
+        if getattr(era.network, "activity_cv", 0):
+            yield "unequal sexual activity"
         if any(channel.by_activity for channel in era.screening.values()):
             yield "the aim of screening at the most active"
 

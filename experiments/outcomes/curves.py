@@ -159,6 +159,8 @@ def _finish(axes: Axes, title: str, scenario: Scenario, *, from_zero: bool = Tru
     axes.set_xlabel("Years since the start" if scenario.start_year is None else "Year")
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     axes.margins(x=0)
+    if not axes.dataLim.width > 0:  # a single point, or none
+        axes.set_xlim(*calendar(pd.Index([0, 1.05 * scenario.years]), scenario))
     if from_zero:
         axes.set_ylim(0, 1.06 * axes.dataLim.y1 if axes.dataLim.y1 > 0 else 1)
     count_axis(axes.yaxis)

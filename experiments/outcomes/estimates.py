@@ -43,6 +43,8 @@ class Estimate:
         if other.value == 0:
             return Estimate(math.nan, np.full_like(self.pulls, math.nan))
         ratio = self.value / other.value
+        if np.count_nonzero(other.value + other.pulls) < 2:  # one replicate shows no spread
+            return Estimate(ratio, np.full_like(self.pulls, math.nan))
         return Estimate(ratio, (self.pulls - ratio * other.pulls) / other.value)
 
     @property

@@ -9,6 +9,7 @@ import pandas as pd
 
 from abm import Scenario
 from abm.scenario.building import eras
+from abm.scenario.programme import MeanFieldTracing
 from experiments.outcomes.estimates import Estimate
 
 # Those with AIDS are left out, as in the Cuban paper: they may or may not have been diagnosed.
@@ -66,8 +67,8 @@ TESTS_PER_DIAGNOSIS = Measure(
 )
 WAIT = Measure("mean_waiting_years", "Years of waiting", ("waiting_years",), ("partners_traced",))
 
-_TRACING = (
-    TRACED_SHARE,
+# Mean-field tracing names the infected at random, so these would be mere artefacts of it.
+_INTERVIEWS = (
     Measure("tests_per_traced_diagnosis", "Tests per traced case", ("tracing_tests",), TRACED),
     _share("infector_share", "Traced: infectors", TRACED[:1], TRACED),
     _share("infectee_share", "Traced: infectees", TRACED[1:2], TRACED),
@@ -94,7 +95,9 @@ def measures_for(scenarios: Sequence[Scenario], columns: Collection[str]) -> lis
     if any(test.specificity < 1 for era in periods for test in era.tests.values()):
         measures.append(_total("false_positives", "False positives"))
     if len(levels) > 1:
-        measures += _TRACING
+        measures.append(TRACED_SHARE)
+    if len(levels) > 1 and not all(isinstance(era.tracing, MeanFieldTracing) for era in periods):
+        measures += _INTERVIEWS
     if any(getattr(era.tracing, "capacity", None) is not None for era in periods):
         measures += _QUEUE
     if "cost" in columns:

@@ -33,7 +33,7 @@ def ode_thresholds(
         (
             "R0, next generation",
             reproduction_number(scenario, graph=graph, seed=seed),
-            "People infected by one early case, without tracing or rounds.",
+            "People infected by one early case under random mixing, without tracing or rounds.",
         )
     ]
     tables = {}

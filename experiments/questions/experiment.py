@@ -14,7 +14,6 @@ from experiments.questions.depth import DEPTH
 from experiments.questions.question import Question
 from experiments.questions.spending import SPENDING
 from experiments.questions.timing import TIMING
-from experiments.report.page import Page
 from experiments.report.style import render
 from experiments.results.folder import ResultsFolder
 from experiments.results.loading import Results
@@ -22,7 +21,7 @@ from experiments.running import saving
 from experiments.running.ensembles import Ensembles
 from experiments.running.identity import replicates_wanted
 from experiments.running.plan import Arm, Plan, on_graph
-from experiments.running.report import subtitle
+from experiments.running.report import page_for
 from experiments.workers import Workers
 
 if TYPE_CHECKING:
@@ -92,7 +91,7 @@ def conclude_experiment(
     if folder:
         saving.save_tables(ensembles, folder, {"answer": answer})
         figure = question.figure(ensembles, answer)
-        page = Page(question.title, subtitle(ensembles.plan))
+        page = page_for(ensembles.plan, question.title)
         page.text(question.method)
         page.figure(figure, question.caption)
         page.table(question.as_text(answer), "± gives a 95% interval.")

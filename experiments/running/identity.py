@@ -65,7 +65,10 @@ def check_resumable(folder: ResultsFolder, now: dict[str, str], replicates: int)
         old, new = before.get(name, "not set"), now.get(name, "not set")
         if old != new:
             change = "has changed" if "sha256:" in old + new else f"was {old}, and is now {new}"
-            raise InputError(f"{refusal}: {name} {change}. {advice}")
+            raise InputError(
+                f"{refusal}: {name} {change}. Repeat the first command with --resume added, "
+                "or choose another --out."
+            )
     if earlier.get("complete") and replicates < earlier["replicates"]:
         raise InputError(
             f"{refusal}: it has {earlier['replicates']:,} replicates, more than the "

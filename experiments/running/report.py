@@ -3,6 +3,7 @@
 import pandas as pd
 
 from abm.scenario.schema import KINDS
+from abm.setting import prepare
 from experiments.outcomes import curves
 from experiments.outcomes.measures import groups_in, levels_in
 from experiments.outcomes.summary import over_time, thinned
@@ -48,7 +49,7 @@ def outcomes_table(ensembles: Ensembles, outcomes: pd.DataFrame) -> pd.DataFrame
 def run_page(ensembles: Ensembles, outcomes: pd.DataFrame) -> Page:
     """The report of a run."""
     scenario, (summary,) = ensembles.plan.scenario, ensembles.summaries.values()
-    page = Page(scenario.name, subtitle(ensembles.plan))
+    page = page_for(ensembles.plan, scenario.name)
     page.heading("Outcomes")
     page.table(outcomes_table(ensembles, outcomes), OUTCOMES_TITLE)
     page.text(DEFINITIONS)
@@ -66,10 +67,13 @@ def run_page(ensembles: Ensembles, outcomes: pd.DataFrame) -> Page:
     return page
 
 
-def subtitle(plan: Plan) -> str:
-    """The scenario's description, and how much was run."""
-    description = plan.scenario.description.rstrip(".")
-    return f"{description}. {describe(plan)}." if description else f"{describe(plan)}."
+def page_for(plan: Plan, title: str) -> Page:
+    """A page that opens with the scenario's description, how much was run, and the notes."""
+    parts = (plan.scenario.description.rstrip("."), describe(plan))
+    page = Page(title, " ".join(f"{part}." for part in parts if part))
+    settings = (prepare(arm.scenario, plan.seed, plan.graph) for arm in plan.arms)
+    page.notes([*plan.notes, *(note for each in settings for note in each.notes_without_labels)])
+    return page
 
 
 def add_curves(page: Page, ensembles: Ensembles) -> None:

@@ -1,5 +1,7 @@
 """A validation in words, tables and figures."""
 
+import textwrap
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,8 +14,9 @@ from experiments.report.style import count_axis, new_figure, styled
 from experiments.validation.agreement import Validation
 
 SUMMARY_CAPTION = (
-    "Each compartment at the time of its largest gap (agents − ODE), in people. The intervals hold "
-    "all at once with 95% confidence. A verdict covers all the compartment's times."
+    "Each compartment at its largest gap (agents − ODE) among the times that gave it its verdict, "
+    "in people. The intervals hold "
+    "all at once with 95% confidence."
 )
 RATES_CAPTION = (
     "The rates, per year, with which the ODE comes closest to the agents: transmission (λ), "
@@ -155,7 +158,8 @@ def _panels(
     panels = []
     for axes, rows in zip(grid, shown, strict=True):
         label, years = calendar(scenario, rows["time"]) if scenario else ("Years", rows["time"])
-        axes.set(title=compartment_label(rows["compartment"].iloc[0]), xlabel=label)
+        title = textwrap.fill(compartment_label(rows["compartment"].iloc[0]), 22, max_lines=2)
+        axes.set(title=title, xlabel=label)
         axes.locator_params("x", integer=True, nbins=4)
         count_axis(axes.yaxis)
         panels.append((axes, years, rows))

@@ -172,9 +172,7 @@ def _gaps(moments: Moments, reference: pd.DataFrame, risk: float, tolerance: flo
 
 
 def summarise(gaps: pd.DataFrame) -> pd.DataFrame:
-    """For each compartment, its verdict and the time at which agents and ODE lie furthest apart."""
-    by_compartment = gaps.groupby("compartment", sort=False)
-    furthest = gaps.loc[by_compartment["gap"].agg(lambda gap: gap.abs().idxmax())]
-    return furthest.assign(verdict=by_compartment["verdict"].agg(overall).to_numpy()).reset_index(
-        drop=True
-    )
+    """For each compartment, the largest gap among the times that gave it its verdict."""
+    verdict = gaps.groupby("compartment", sort=False)["verdict"].transform(overall)
+    size = gaps["gap"].abs().where(gaps["verdict"] == verdict)
+    return gaps.loc[size.groupby(gaps["compartment"], sort=False).idxmax()].reset_index(drop=True)

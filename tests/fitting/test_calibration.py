@@ -134,7 +134,7 @@ def test_australias_growth_is_that_of_a_straight_line_through_its_logarithms():
 
 def test_a_missing_library_is_named_with_its_remedy(monkeypatch):
     monkeypatch.setattr(calibration, "find_spec", lambda _: None)
-    with pytest.raises(InputError, match=r'needs emcee. Run: pip install "\.\[fit\]"'):
+    with pytest.raises(InputError, match=r'with emcee: needs the extra .* pip install "\.\[fit\]"'):
         calibrate(SCREENING, table(COUNTS), {RATE: (0, 1)})
 
 

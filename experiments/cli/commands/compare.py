@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from abm import InputError
 from experiments.cli import options
 from experiments.cli.console import print_table, print_text
 from experiments.cli.output import output_folder
@@ -14,7 +15,7 @@ Scenarios = Annotated[
     list[str], Argument(metavar="SCENARIO...", help="Presets' names or TOML files.")
 ]
 Levels = Annotated[
-    str | None, Option("--levels", metavar="0,1,2", help="An arm for each depth of tracing.")
+    list[str] | None, Option("--levels", metavar="0,1,2", help="An arm for each depth of tracing.")
 ]
 Vary = Annotated[
     list[str] | None,
@@ -52,7 +53,10 @@ def compare(
     from experiments.running.report import describe
     from experiments.workers import connect
 
-    depths = None if levels is None else options.parse_values(levels)
+    depths = options.parse_values(",".join(levels)) if levels else None
+    for depth in depths or ():
+        if not isinstance(depth, int | float):
+            raise InputError(f"--levels: '{depth}' is not a number. List them, as in 0,1,2.")
     texts = by_key(vary or (), "--vary", "KEY=V1,V2")
     varied = comparing.varied_keys(depths, {k: options.parse_values(v) for k, v in texts.items()})
     name, writes = f"compare-{loaded[0].name}", comparing.COMPARE_FILES

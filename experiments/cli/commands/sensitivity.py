@@ -25,7 +25,7 @@ def sensitivity(
         Option(
             "--outcome",
             metavar="MEASURE[@TIME]",
-            help="A measure, or R0. Repeatable. By default, infections at the end.",
+            help="A measure, or R0. Repeatable. By default, infections and the ODE's R0.",
         ),
     ] = None,
     model: ranges.Model = None,
