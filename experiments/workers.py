@@ -76,11 +76,20 @@ def _thread_count(asked: int | None) -> int:
 def _on_threads(
     job: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item], threads: int
 ) -> Iterator[Result]:
+    _keep_freed_memory()
     if threads == 1:
         yield from (job(shared, item) for item in items)
         return
     with ThreadPoolExecutor(threads) as pool:
         yield from _in_order(lambda item: pool.submit(job, shared, item), items, lambda: threads)
+
+
+def _keep_freed_memory() -> None:
+    """Let each job reuse the last one's memory: threads queue up to fault in fresh pages.
+
+    glibc holds on to twice the largest block ever freed, up to 32 MB. Elsewhere this does nothing.
+    """
+    np.empty(30 * 2**20, np.uint8)
 
 
 def _on_cluster(

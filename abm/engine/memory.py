@@ -1,6 +1,7 @@
 """Growing the engine's tables, which compiled code cannot do for itself."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,11 @@ _DEVIATIONS = 12
 # Growing while a third is still free keeps forgetting from running ever more often.
 _FULLEST = 2 / 3
 _GROWTH = 2.5
+_GROWING = (
+    *("people", "state", "lives", "directory", "free_slots", "needed", "roster", "partnerships"),
+    *("recalled", "waiting", "waiting_keys", "moment_times", "moments", "log"),
+)
+_GROWING_IN_CALENDAR = ("stored", "next_chunk", "due", "bin_starts", "soon", "soon_keys")
 
 
 def headroom(world: World) -> int:
@@ -81,6 +87,26 @@ def with_room(world: World, people: int = 0) -> World:
     if world.setup.network == Network.GRAPH:
         return _with_slots(world, int(used["slots"]))
     return _with_room_for_people(world, people)
+
+
+def sizes_of(world: World) -> dict[str, int]:
+    """The lengths of the tables that grow."""
+    return {
+        name: len(getattr(part, name))
+        for part, names in ((world, _GROWING), (world.calendar, _GROWING_IN_CALENDAR))
+        for name in names
+    }
+
+
+def with_sizes(world: World, sizes: dict[str, int]) -> World:
+    """An empty world with the tables that an earlier one came to need."""
+
+    def grown(part: Any, names: tuple[str, ...]) -> Any:
+        return part._replace(**{name: resized(getattr(part, name), sizes[name]) for name in names})
+
+    world = grown(world, _GROWING)._replace(calendar=grown(world.calendar, _GROWING_IN_CALENDAR))
+    world.directory.fill(NOBODY)
+    return world
 
 
 def _needs(world: World) -> tuple[int, int]:

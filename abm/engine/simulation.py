@@ -24,6 +24,9 @@ from abm.setting import Setting
 
 _NO_ORDERS = np.empty(0, ORDER)
 _planned_rules: WeakKeyDictionary[Setting, list[Rules]] = WeakKeyDictionary()
+# Growing step by step holds up other threads, so a replicate starts where the last one ended.
+# The size of a table affects no result.
+_sizes_reached: WeakKeyDictionary[Setting, dict[str, int]] = WeakKeyDictionary()
 
 
 class Simulation:
@@ -36,6 +39,8 @@ class Simulation:
         self._changes_made = 0
         self._follows_plan = True
         world = assemble(setting, _rules_by_era(setting)[0], seed, replicate, history)
+        if not history and setting in _sizes_reached:
+            world = memory.with_sizes(world, _sizes_reached[setting])
         self.world = world._replace(headroom=memory.headroom(world))
         expected = sum(cases.number for cases in setting.cases)
         self._resize(setting.size if self.world.setup.everyone_listed else min(4 * expected, 10**6))
@@ -55,6 +60,8 @@ class Simulation:
         """Run through every event up to `until`, making the scenario's changes on the way."""
         self._make_changes(until)
         self._run(_NO_ORDERS, until)
+        if until == self.setting.scenario.years and not self.world.setup.keeps_history:
+            _sizes_reached[self.setting] = memory.sizes_of(self.world)
 
     def change(self, values: Mapping[str, Any]) -> None:
         """Set dotted keys from now on."""
