@@ -1,5 +1,6 @@
 """A graph as the engine reads it: each person's partnerships side by side."""
 
+from threading import Lock
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -10,14 +11,17 @@ from abm.networks.contacts import Contacts
 
 _NO_PEOPLE = Contacts(labels=(), source=np.empty(0, np.int32), target=np.empty(0, np.int32))
 _built: WeakKeyDictionary[Contacts, Graph] = WeakKeyDictionary()
+# The first replicates start together, and would each build a copy.
+_building = Lock()
 
 
 def adjacency_of(contacts: Contacts | None) -> Graph:
     """The adjacency lists, built once and shared by every replicate."""
     contacts = contacts or _NO_PEOPLE
-    if contacts not in _built:
-        _built[contacts] = _build(contacts)
-    return _built[contacts]
+    with _building:
+        if contacts not in _built:
+            _built[contacts] = _build(contacts)
+        return _built[contacts]
 
 
 def _build(contacts: Contacts) -> Graph:

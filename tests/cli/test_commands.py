@@ -72,3 +72,23 @@ def test_tracing_matters_on_rochas_network(tmp_path, no_figures):
     assert hivabm("compare", example, "--levels", "0,2", *options) == 0
     traced = load_results(tmp_path).comparison.set_index(["arm", "measure"]).loc["levels=2"]
     assert traced.loc["infections", "vs_first_high"] < -1000
+
+
+def test_a_report_on_ones_own_network_has_its_warnings_and_not_the_presets_words(
+    tmp_path, no_figures
+):
+    network = tmp_path / "timed.csv"
+    network.write_text("source,target,year\nann,bob,0\nbob,cy,1\n")
+    options = ["--network", network, "--set=population.initial={X=1}", "--replicates=2"]
+    assert hivabm("run", "cuba-network", *options, "--out", tmp_path / "out") == 0
+    report = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert "the run lasts 16 years, longer than" in report
+    assert "dynamic sexual network" not in report
+
+
+def test_levels_may_be_repeated_but_not_given_as_a_range(tmp_path, capsys, no_figures):
+    command = ["compare", small_file(tmp_path), "--replicates=2", "--out", tmp_path / "out"]
+    assert hivabm(*command, "--levels=0-3") == 2
+    assert "'0-3' is not a number" in capsys.readouterr().err
+    assert hivabm(*command, "--levels=0", "--levels=1,2") == 0
+    assert len(load_results(tmp_path / "out").arms) == 3

@@ -57,3 +57,9 @@ def test_a_denominator_that_may_be_zero_gives_no_ratio(bottom):
 )
 def test_an_estimate_is_shown_to_the_digits_that_its_interval_supports(estimate, margin, text):
     assert plus_minus(Interval(estimate, estimate - margin, estimate + margin)) == text
+
+
+def test_a_ratio_to_which_one_replicate_contributes_has_no_interval():
+    estimate, low, high = (Estimate.mean([3, 0, 0]) / Estimate.mean([6, 0, 0])).interval
+    assert estimate == 0.5
+    assert np.isnan([low, high]).all()

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from experiments.validation.verdict import Moments, judge
+from experiments.validation.verdict import Moments, judge, summarise
 
 REFERENCE = pd.DataFrame({"people": [1000.0, 500.0], "few": [0.2, 0.1]})
 
@@ -73,3 +73,10 @@ def test_running_sums_keep_their_digits_in_a_large_population():
         np.delete(samples - 2e9, np.s_[::8], 0).mean(0),
         atol=1e-5,
     )
+
+
+def test_a_summary_shows_a_time_that_gave_the_verdict():
+    gaps = pd.DataFrame(
+        {"compartment": "X", "time": [1, 2], "gap": [5, 90], "verdict": ["differs", "inconclusive"]}
+    )
+    assert summarise(gaps)[["time", "verdict"]].to_numpy().tolist() == [[1, "differs"]]
