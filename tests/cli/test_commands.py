@@ -74,9 +74,7 @@ def test_tracing_matters_on_rochas_network(tmp_path, no_figures):
     assert traced.loc["infections", "vs_first_high"] < -1000
 
 
-def test_a_report_on_ones_own_network_has_its_warnings_and_not_the_presets_words(
-    tmp_path, no_figures
-):
+def test_a_report_on_ones_own_network_has_its_warnings_and_not_the_presets_words(tmp_path):
     network = tmp_path / "timed.csv"
     network.write_text("source,target,year\nann,bob,0\nbob,cy,1\n")
     options = ["--network", network, "--set=population.initial={X=1}", "--replicates=2"]
