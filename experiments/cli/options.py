@@ -23,7 +23,6 @@ Set = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Set a dotted key of the scenario. Repeatable."),
 ]
-Replicates = Annotated[int, Option("--replicates", metavar="N", help="Number of replicates.")]
 ResumableReplicates = Annotated[
     int | None,
     Option("--replicates", metavar="N", help="Number of replicates: 100, or the resumed run's."),

@@ -46,8 +46,3 @@ def outcome_cells(
         plus_minus(Interval(*rows.loc[each.name]), percent=each.percent, signed=bool(against))
         for each in measures
     ]
-
-
-def counted(count: int, noun: str) -> str:
-    """A number and its noun."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -2,12 +2,13 @@
 
 import pandas as pd
 
+from abm.files.dialect import counted
 from abm.scenario.schema import KINDS
 from abm.setting import prepare
 from experiments.outcomes import curves
 from experiments.outcomes.measures import groups_in, levels_in
 from experiments.outcomes.summary import over_time, thinned
-from experiments.outcomes.wording import counted, outcome_cells
+from experiments.outcomes.wording import outcome_cells
 from experiments.report.page import Page
 from experiments.running.ensembles import Ensembles
 from experiments.running.plan import Plan
