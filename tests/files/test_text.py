@@ -56,6 +56,8 @@ def test_a_scenario_from_notepad_loads(tmp_path, encoding):
         (b"\xd0\xcf\x11\xe0", "Save it as plain .xlsx"),
         (b"version https://git-lfs.example/v1\noid sha256:0\nsize 9\n", "Git LFS"),
     ],
+    # Named, since gzip stamps the time into its bytes and every worker must collect the same ids.
+    ids=["large", "large-gzip", "cut-gzip", "picture", "pickle", "old-excel", "lfs-pointer"],
 )
 def test_what_cannot_be_read_is_named(tmp_path, data, cause):
     with pytest.raises(InputError, match=cause):
