@@ -1,8 +1,8 @@
 """Many replicates of one scenario."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import pandas as pd
 
@@ -12,7 +12,7 @@ from experiments.workers import Workers, map_jobs
 
 
 @dataclass(frozen=True)
-class _Ensemble:
+class Ensemble:
     """All that a worker needs: a file's network comes along, so it needs no shared disk."""
 
     scenario: Scenario
@@ -20,6 +20,29 @@ class _Ensemble:
     graph: Any
     model_class: type[HIVModel]
     extract: Callable[[HIVModel], Any] | None
+
+    def prepared(self) -> Self:
+        """The same ensemble, checked, and with its network read."""
+        setting = prepare(self.scenario, self.seed, self.graph)
+        given = setting.contacts if setting.scenario.network.kind == "file" else None
+        return replace(self, scenario=setting.scenario, graph=given)
+
+    def run(self, number: int) -> Any:
+        """One replicate's results or, with history kept, `extract(model)`."""
+        model = self.model_class(
+            self.scenario,
+            rng=self.seed,
+            replicate=number,
+            graph=self.graph,
+            history=self.extract is not None,
+        )
+        model.run_model()
+        if self.extract:
+            return self.extract(model)
+        results = model.results
+        # Agents refer back to their model, which would then wait for the cycle collector.
+        model.remove_all_agents()
+        return results
 
 
 def iter_replicates(
@@ -33,10 +56,8 @@ def iter_replicates(
     extract: Callable[[HIVModel], Any] | None = None,
 ) -> Iterator[Any]:
     """Yield each replicate's results in order or, with history kept, `extract(model)`."""
-    setting = prepare(scenario, seed, graph)
-    given = setting.contacts if setting.scenario.network.kind == "file" else None
-    ensemble = _Ensemble(setting.scenario, seed, given, model_class, extract)
-    return map_jobs(_run_replicate, ensemble, numbers, workers)
+    ensemble = Ensemble(scenario, seed, graph, model_class, extract).prepared()
+    return map_jobs(Ensemble.run, ensemble, numbers, workers)
 
 
 def simulate(
@@ -69,20 +90,3 @@ def simulate(
         for table in tables
     )
     return pd.concat(filled, ignore_index=True)
-
-
-def _run_replicate(ensemble: _Ensemble, number: int) -> Any:
-    model = ensemble.model_class(
-        ensemble.scenario,
-        rng=ensemble.seed,
-        replicate=number,
-        graph=ensemble.graph,
-        history=ensemble.extract is not None,
-    )
-    model.run_model()
-    if ensemble.extract:
-        return ensemble.extract(model)
-    results = model.results
-    # Agents refer back to their model, which would then wait for the cycle collector.
-    model.remove_all_agents()
-    return results

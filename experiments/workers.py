@@ -5,10 +5,10 @@ start at once, and work from a notebook or from a script without a main guard.
 """
 
 import os
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from queue import SimpleQueue
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -38,12 +38,20 @@ Workers = int | DaskClient | None
 
 
 def map_jobs(
-    job: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item], workers: Workers
+    job: Callable[[Shared, Item], Result],
+    shared: Shared,
+    items: Iterable[Item],
+    workers: Workers,
+    *,
+    in_order: bool = True,
 ) -> Iterator[Result]:
-    """Yield `job(shared, item)` for each item, in order. `shared` is sent to a cluster once."""
+    """Yield `job(shared, item)` for each item, in order or else as each one finishes.
+
+    `shared` is sent to a cluster once.
+    """
     if workers is None or isinstance(workers, int | np.integer):
-        return _on_threads(job, shared, items, _thread_count(workers))
-    return _on_cluster(job, shared, items, workers)
+        return _on_threads(job, shared, items, _thread_count(workers), in_order)
+    return _on_cluster(job, shared, items, workers, in_order)
 
 
 @contextmanager
@@ -74,14 +82,19 @@ def _thread_count(asked: int | None) -> int:
 
 
 def _on_threads(
-    job: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item], threads: int
+    job: Callable[[Shared, Item], Result],
+    shared: Shared,
+    items: Iterable[Item],
+    threads: int,
+    in_order: bool,
 ) -> Iterator[Result]:
     _keep_freed_memory()
     if threads == 1:
         yield from (job(shared, item) for item in items)
         return
     with ThreadPoolExecutor(threads) as pool:
-        yield from _in_order(lambda item: pool.submit(job, shared, item), items, lambda: threads)
+        futures = (pool.submit(job, shared, item) for item in items)
+        yield from _results(futures, lambda: threads, in_order)
 
 
 def _keep_freed_memory() -> None:
@@ -93,15 +106,16 @@ def _keep_freed_memory() -> None:
 
 
 def _on_cluster(
-    job: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item], client: DaskClient
+    job: Callable[[Shared, Item], Result],
+    shared: Shared,
+    items: Iterable[Item],
+    client: DaskClient,
+    in_order: bool,
 ) -> Iterator[Result]:
     # As a task, unlike scattered data, it is made again if the worker that holds it dies.
     remote = client.submit(_unwrap, _Opaque(shared), pure=False)
-    yield from _in_order(
-        lambda item: client.submit(_apply, job, remote, _Opaque(item), pure=False),
-        items,
-        lambda: max(1, sum(client.nthreads().values())),
-    )
+    futures = (client.submit(_apply, job, remote, _Opaque(item), pure=False) for item in items)
+    yield from _results(futures, lambda: max(1, sum(client.nthreads().values())), in_order)
 
 
 class _Opaque:
@@ -119,22 +133,34 @@ def _apply(job: Callable[[Any, Any], Result], shared: Any, item: _Opaque) -> Res
     return job(shared, item.value)
 
 
-def _in_order(
-    submit: Callable[[Item], Any], items: Iterable[Item], count_workers: Callable[[], int]
+def _results(
+    futures: Iterator[Any], count_workers: Callable[[], int], in_order: bool
 ) -> Iterator[Any]:
-    """Keep only a few jobs ahead of the reader, so that memory does not grow with their number."""
-    pending: deque[Any] = deque()
+    """Start only a few jobs ahead of the reader, so that memory does not grow with their number."""
+    pending: set[Any] = set()
+    turns: SimpleQueue[Any] = SimpleQueue()
+
+    def next_result() -> Any:
+        future = turns.get()
+        result = future.result()
+        pending.remove(future)
+        return result
+
     ahead = 0
     try:
-        for number, item in enumerate(items):
+        for number, future in enumerate(futures):
+            pending.add(future)
+            if in_order:
+                turns.put(future)
+            else:
+                future.add_done_callback(turns.put)
             # A cluster may still be starting, or be growing.
             if number % 32 == 0:
                 ahead = _JOBS_AHEAD_PER_WORKER * count_workers()
-            pending.append(submit(item))
             if len(pending) >= ahead:
-                yield pending.popleft().result()
+                yield next_result()
         while pending:
-            yield pending.popleft().result()
+            yield next_result()
     finally:
         for future in pending:
             future.cancel()

@@ -1,8 +1,8 @@
 """The finished replicates of one ensemble, in a file that only ever grows.
 
-A line of JSON gives the shape. Then each replicate is its table as 64-bit floats and a checksum,
-so whatever a kill or a full disk cut short is recognised and dropped. Reading goes piece by piece,
-so memory does not grow with the number of replicates.
+A line of JSON gives the shape. Then each replicate has a fixed place, for its table as 64-bit
+floats and a checksum, so a place that is empty or was cut short is recognised. Reading goes piece
+by piece, so memory does not grow with the number of replicates.
 """
 
 import json
@@ -29,11 +29,11 @@ _SECONDS_BETWEEN_FLUSHES = 5
 
 
 class Checkpoint:
-    """Replicates 0 to `count` - 1. Opening one finds how many are whole, and changes nothing."""
+    """Replicates by number. Opening one finds which are whole, and changes nothing."""
 
     def __init__(self, path: Path, *, resume: bool = False) -> None:
         self.path = path
-        self.count = 0
+        self.numbers: set[int] = set()
         self.columns: list[str] = []
         self.rows = 0
         self._whole_columns: list[str] = []
@@ -43,22 +43,27 @@ class Checkpoint:
             with path.open("rb") as file:
                 self._scan(file)
 
-    def append(self, table: pd.DataFrame) -> None:
-        """Save the next replicate."""
-        header = b"" if self.count else self._take_shape_of(table)
+    def missing(self, replicates: int) -> list[int]:
+        """Which of the first replicates are yet to be saved."""
+        return [number for number in range(replicates) if number not in self.numbers]
+
+    def save(self, number: int, table: pd.DataFrame) -> None:
+        """Put a replicate in its place."""
+        header = b"" if self.numbers else self._take_shape_of(table)
         if len(table) != self.rows:
             raise InputError("model_class: every replicate must report at the same times.")
         if list(table.columns) != self.columns:
             table = self._reconciled(table)
         values = table.to_numpy(dtype=_FLOAT).tobytes()
-        with naming(self.path), self.path.open("r+b" if self.count else "wb") as file:
-            file.seek(self._offset(self.count) - len(header))
-            file.write(header + values + _checksum(values, self.count))
+        with naming(self.path), self.path.open("wb" if header else "r+b") as file:
+            file.write(header)
+            file.seek(self._offset(number))
+            file.write(values + _checksum(values, number))
             if time.monotonic() - self._flushed > _SECONDS_BETWEEN_FLUSHES:
                 file.flush()
                 os.fsync(file.fileno())
                 self._flushed = time.monotonic()
-        self.count += 1
+        self.numbers.add(number)
 
     def tables(self, replicates: int) -> Iterator[pd.DataFrame]:
         """The first replicates, several whole ones at a time."""
@@ -86,9 +91,9 @@ class Checkpoint:
         columns = merged_columns([self.columns, list(table.columns)])
         if columns != self.columns:
             wider = Checkpoint(partial_path(self.path))
-            for number in range(self.count):
+            for number in self.numbers:
                 saved = self._table(range(number, number + 1))
-                wider.append(saved.reindex(columns=columns, fill_value=0))
+                wider.save(number, saved.reindex(columns=columns, fill_value=0))
             wider.path.replace(self.path)
             with self.path.open("rb") as file:
                 self._read_header(file.readline())
@@ -111,11 +116,12 @@ class Checkpoint:
             self._read_header(file.readline())
         except (ValueError, KeyError, TypeError):
             return
-        while self._offset(self.count + 1) <= os.fstat(file.fileno()).st_size:
+        number = 0
+        while self._offset(number + 1) <= os.fstat(file.fileno()).st_size:
             values = file.read(self.rows * self._row_bytes)
-            if file.read(_CHECKSUM_BYTES) != _checksum(values, self.count):
-                return
-            self.count += 1
+            if file.read(_CHECKSUM_BYTES) == _checksum(values, number):
+                self.numbers.add(number)
+            number += 1
 
     def _read(self, numbers: range, rows: range) -> NDArray[np.float64]:
         values = np.empty((len(numbers), len(rows), len(self.columns)), _FLOAT)

@@ -1,42 +1,39 @@
 """One arm's replicates, as they come from the workers."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 import pandas as pd
 
 from abm import HIVModel
-from abm.setting import prepare
-from experiments.ensemble import iter_replicates
+from experiments.ensemble import Ensemble
 from experiments.running.events import results_and_events
 from experiments.running.plan import Arm, Plan
 from experiments.workers import Workers, map_jobs
 
 
+class Replicate(NamedTuple):
+    """A finished run, with its event files if the plan asks for them."""
+
+    number: int
+    results: pd.DataFrame
+    event_files: list[bytes]
+
+
 def finished_replicates(
-    plan: Plan, arm: Arm, numbers: range, workers: Workers
-) -> Iterator[tuple[pd.DataFrame, list[bytes]]]:
-    """Each replicate's results, in order, with its event files if the plan asks for them."""
-    options = {"seed": plan.seed, "graph": plan.graph, "model_class": plan.model_class or HIVModel}
-    if plan.events:
-        yield from iter_replicates(
-            arm.scenario, numbers, workers=workers, extract=results_and_events, **options
-        )
-        return
-    if plan.posterior is None:
-        tables = iter_replicates(arm.scenario, numbers, workers=workers, **options)
-    else:
-        if arm.scenario.network.kind == "file":
-            # A cluster's workers may not see the file.
-            options["graph"] = prepare(arm.scenario, plan.seed, plan.graph).contacts
-        draws = ((number, plan.draw(number)) for number in numbers)
-        tables = map_jobs(_run_draw, (arm, options), draws, workers)
-    yield from ((table, []) for table in tables)
+    plan: Plan, arm: Arm, numbers: Iterable[int], workers: Workers
+) -> Iterator[Replicate]:
+    """Each replicate as soon as it finishes, so that a slow one keeps no other from being saved."""
+    extract = results_and_events if plan.events else None
+    ensemble = Ensemble(arm.scenario, plan.seed, plan.graph, plan.model_class or HIVModel, extract)
+    jobs = ((n, None if plan.posterior is None else plan.draw(n)) for n in numbers)
+    return map_jobs(_run, (arm, ensemble.prepared()), jobs, workers, in_order=False)
 
 
-def _run_draw(
-    shared: tuple[Arm, dict[str, Any]], job: tuple[int, dict[str, float]]
-) -> pd.DataFrame:
-    (arm, options), (number, draw) = shared, job
-    (table,) = iter_replicates(arm.scenario_with(draw), [number], workers=1, **options)
-    return table
+def _run(shared: tuple[Arm, Ensemble], job: tuple[int, dict[str, float] | None]) -> Replicate:
+    (arm, ensemble), (number, draw) = shared, job
+    if draw is not None:
+        ensemble = replace(ensemble, scenario=arm.scenario_with(draw)).prepared()
+    outcome = ensemble.run(number)
+    return Replicate(number, *outcome) if ensemble.extract else Replicate(number, outcome, [])

@@ -103,20 +103,19 @@ def _fill(
     from experiments.running.replicates import finished_replicates
 
     plan, begun = ensembles.plan, False
-    for saved in ensembles.checkpoints:
-        for _ in range(min(saved.count, plan.replicates)):
-            advance()
-    for arm, saved in zip(plan.arms, ensembles.checkpoints, strict=True):
-        numbers = range(saved.count, plan.replicates)
-        for table, events in finished_replicates(plan, arm, numbers, workers):
+    missing = [saved.missing(plan.replicates) for saved in ensembles.checkpoints]
+    for _ in range(sum(plan.replicates - len(numbers) for numbers in missing)):
+        advance()
+    for arm, saved, numbers in zip(plan.arms, ensembles.checkpoints, missing, strict=True):
+        for number, table, events in finished_replicates(plan, arm, numbers, workers):
             if folder and not begun:
                 # Only now, so that a scenario which cannot run replaces no earlier results.
                 _begin(ensembles, folder)
                 begun = True
             if folder and events:
-                for name, content in zip(event_file_names(saved.count), events, strict=True):
+                for name, content in zip(event_file_names(number), events, strict=True):
                     folder.write_bytes(name, content)
-            saved.append(table)
+            saved.save(number, table)
             advance()
 
 

@@ -15,7 +15,7 @@ def table(number):
 def filled(path, count):
     saved = Checkpoint(path)
     for number in range(count):
-        saved.append(table(number))
+        saved.save(number, table(number))
     return saved
 
 
@@ -25,9 +25,9 @@ def test_a_file_cut_at_any_byte_is_finished_to_the_same_bytes(tmp_path):
     for length in range(len(whole) + 1):
         (tmp_path / "cut").write_bytes(whole[:length])
         saved = Checkpoint(tmp_path / "cut", resume=True)
-        counts.append(saved.count)
-        for number in range(saved.count, 3):
-            saved.append(table(number))
+        counts.append(len(saved.numbers))
+        for number in saved.missing(3):
+            saved.save(number, table(number))
         assert saved.path.read_bytes() == whole
     assert counts == sorted(counts)
     assert counts[-2:] == [2, 3]
@@ -37,7 +37,15 @@ def test_a_damaged_replicate_is_not_trusted(tmp_path):
     content = bytearray(filled(tmp_path / "saved", 3).path.read_bytes())
     content[-10] ^= 1
     (tmp_path / "saved").write_bytes(content)
-    assert Checkpoint(tmp_path / "saved", resume=True).count == 2
+    assert Checkpoint(tmp_path / "saved", resume=True).missing(3) == [2]
+
+
+def test_replicates_may_be_saved_in_any_order(tmp_path):
+    for number in (3, 1, 0, 4, 2):
+        saved = Checkpoint(tmp_path / "saved", resume=True)
+        assert number in saved.missing(5)
+        saved.save(number, table(number))
+    assert saved.path.read_bytes() == filled(tmp_path / "in order", 5).path.read_bytes()
 
 
 def test_reading_in_pieces_gives_back_every_value_and_type(tmp_path, monkeypatch):
@@ -53,8 +61,8 @@ def test_reading_in_pieces_gives_back_every_value_and_type(tmp_path, monkeypatch
 def test_summarising_holds_only_a_part_of_the_replicates_at_once(tmp_path):
     saved, wide = Checkpoint(tmp_path / "saved"), pd.DataFrame(np.ones((100, 20)))
     wide.columns = ["replicate", "time", *"abcdefghijklmnopqr"]
-    for _ in range(2000):
-        saved.append(wide)
+    for number in range(2000):
+        saved.save(number, wide)
     tracemalloc.start()
     summarise(saved.by_time(2000), saved.columns)
     _, peak = tracemalloc.get_traced_memory()

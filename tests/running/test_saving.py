@@ -18,7 +18,7 @@ pytestmark = pytest.mark.usefixtures("no_figures")
 
 
 def saved(out, arm=1):
-    return Checkpoint(out / "checkpoint" / f"{arm}.bin", resume=True).count
+    return Checkpoint(out / "checkpoint" / f"{arm}.bin", resume=True).numbers
 
 
 def assert_same_tables(first, second):
@@ -51,7 +51,7 @@ def test_a_killed_run_keeps_its_replicates_and_resumes_to_the_same_bytes(tmp_pat
     command = ["run", scenario, "--out", str(out), "--replicates"]
     with subprocess.Popen([sys.executable, "-m", "experiments", *command, "100000"]) as process:
         try:
-            while saved(out) < 5:
+            while len(saved(out)) < 5:
                 assert process.poll() is None
                 time.sleep(0.02)
             with pytest.raises(InputError, match="another run is writing"):
@@ -60,9 +60,32 @@ def test_a_killed_run_keeps_its_replicates_and_resumes_to_the_same_bytes(tmp_pat
             process.kill()
     kept = saved(out)
     assert not (out / "replicates.csv").exists()
-    assert main([*command, str(kept + 3), "--resume", "--workers", "1"]) == 0
-    assert simulated == [kept, kept + 1, kept + 2]
-    run(scenario, kept + 3, out=tmp_path / "unbroken")
+    wanted = max(kept) + 3
+    assert main([*command, str(wanted), "--resume", "--workers", "1"]) == 0
+    assert simulated == sorted(set(range(wanted)) - kept)
+    run(scenario, wanted, out=tmp_path / "unbroken")
+    assert_same_tables(out, tmp_path / "unbroken")
+
+
+def test_a_slow_replicate_keeps_no_later_one_from_being_saved(tmp_path):
+    out, stalled = tmp_path / "stopped", [0]
+
+    class Stalling(HIVModel):
+        def step(self):
+            if self.replicate in stalled:
+                deadline = time.monotonic() + 120
+                while len(saved(out)) < 19 and time.monotonic() < deadline:
+                    time.sleep(0.02)
+                raise KeyboardInterrupt
+            super().step()
+
+    options = {"model_class": Stalling, "events": True, "workers": 2}
+    with pytest.raises(KeyboardInterrupt):
+        run(small(), 20, out=out, **options)
+    assert saved(out) == set(range(1, 20))
+    stalled.clear()
+    run(small(), 20, out=out, resume=True, **options)
+    run(small(), 20, out=tmp_path / "unbroken", **options)
     assert_same_tables(out, tmp_path / "unbroken")
 
 
@@ -72,7 +95,7 @@ def test_ctrl_c_in_a_comparison_says_how_to_go_on(tmp_path, simulated, capsys):
     simulated.stop_at = 6
     assert main([*command, "--replicates", "4"]) == 130
     assert "--resume" in capsys.readouterr().err
-    assert [saved(out, arm) for arm in (1, 2, 3)] == [4, 2, 0]
+    assert [len(saved(out, arm)) for arm in (1, 2, 3)] == [4, 2, 0]
     simulated.stop_at = None
     assert main([*command, "--resume"]) == 0
     assert len(simulated) == 12
@@ -84,7 +107,7 @@ def test_a_full_disk_gives_one_error_and_loses_nothing(tmp_path, capsys):
     resource = pytest.importorskip("resource", reason="needs a limit on the size of files")
     scenario, out = small_file(tmp_path), tmp_path / "full"
     run(scenario, 12, out=tmp_path / "unbroken")
-    command = ["run", scenario, "--replicates", "12", "--out", str(out)]
+    command = ["run", scenario, "--replicates", "12", "--workers", "1", "--out", str(out)]
     room = (tmp_path / "unbroken/checkpoint/1.bin").stat().st_size * 5 // 8
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
@@ -94,7 +117,7 @@ def test_a_full_disk_gives_one_error_and_loses_nothing(tmp_path, capsys):
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert code == 2
     assert f"Error: {out / 'checkpoint' / '1.bin'}: " in capsys.readouterr().err
-    assert saved(out) == 7
+    assert saved(out) == set(range(7))
     with pytest.raises(InputError, match="did not finish"):
         load_results(out)
     assert main([*command, "--resume"]) == 0
@@ -116,7 +139,7 @@ def test_overwrite_reuses_no_replicate(tmp_path):
     run(small(), 2, seed=1, out=tmp_path / "twice", overwrite=True)
     run(small(), 2, seed=1, out=tmp_path / "once")
     assert_same_tables(tmp_path / "twice", tmp_path / "once")
-    assert saved(tmp_path / "twice") == 2
+    assert saved(tmp_path / "twice") == {0, 1}
 
 
 @pytest.mark.parametrize(
