@@ -70,8 +70,9 @@ def progress(world: World, event: Record) -> None:
 def move(world: World, person: int, state: int) -> None:
     """Move someone on without a test. Coming into care undiagnosed is a diagnosis at level 0."""
     kind = world.rules.states[state].kind
+    reaches_aids = kind == Kind.AIDS and kind_of(world, person) != Kind.AIDS
     is_noticed = Kind.DETECTED <= kind <= Kind.TREATED or (
-        kind == Kind.AIDS and world.rules.tracing.from_aids
+        reaches_aids and world.rules.tracing.from_aids
     )
     if is_noticed and world.people[person].level == NO_LEVEL:
         _diagnose_into(world, person, NOBODY, state)

@@ -115,6 +115,13 @@ def test_aids_starts_tracing_only_if_asked(from_aids):
     assert (last.diagnoses_level_0, last.diagnoses_level_1) == (500 * from_aids, 500 * from_aids)
 
 
+def test_a_later_stage_of_aids_is_no_diagnosis():
+    stages = {"states.Z.to.late": 1, "states.late.kind": "aids", "population.initial.Z": 1000}
+    keys = {"tracing.from_aids": True}
+    last = finished(scenario(COUPLES, stages, keys, cases=0, years=50)).results.iloc[-1]
+    assert (last.state_late, last.diagnoses) == (1000, 0)
+
+
 def test_people_diagnosed_before_time_0_are_not_interviewed():
     keys = {"population.initial": {"X": 500, "Y": 500}, "tracing.levels": 2}
     last = finished(scenario(COUPLES, keys)).results.iloc[-1]
