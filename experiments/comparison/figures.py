@@ -41,15 +41,17 @@ def differences_figure(comparison: pd.DataFrame, measures: Sequence[Measure]) ->
 
 
 @styled()
-def diagnoses_figure(ends: Mapping[str, pd.DataFrame]) -> Figure:
-    """Each arm's diagnoses by level, and its traced diagnoses by their link to the index."""
+def diagnoses_figure(ends: Mapping[str, pd.DataFrame], *, with_links: bool) -> Figure:
+    """Each arm's diagnoses by level and, beside them, the traced by their link to the index."""
     means = pd.DataFrame({label: end.mean() for label, end in ends.items()}).T
-    figure, (left, right) = new_figure(2, panel_height=0.5 + _height(list(ends)), sharey=True)
+    height = 0.5 + _height(list(ends))
+    figure, panels = new_figure(1 + with_links, panel_height=height, sharey=True)
     levels = by_level(means)
-    _stack(left, levels, [level_colour(level) for level in range(len(levels.columns))])
-    _stack(right, means[list(_LINKS)].rename(columns=_LINKS), _LINK_COLOURS)
-    _arms_down_the_side(left, list(ends), "Diagnoses, by level")
-    _arms_down_the_side(right, list(ends), "Traced cases, by link to the index")
+    _stack(panels[0], levels, [level_colour(level) for level in range(len(levels.columns))])
+    _arms_down_the_side(panels[0], list(ends), "Diagnoses, by level")
+    if with_links:
+        _stack(panels[1], means[list(_LINKS)].rename(columns=_LINKS), _LINK_COLOURS)
+        _arms_down_the_side(panels[1], list(ends), "Traced cases, by link to the index")
     return figure
 
 

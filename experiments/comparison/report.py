@@ -6,7 +6,7 @@ import pandas as pd
 
 from experiments.comparison import economics, figures
 from experiments.comparison.differences import intervals
-from experiments.outcomes.measures import COST, TRACED_SHARE, Measure
+from experiments.outcomes.measures import COST, INFECTOR_SHARE, TRACED_SHARE, Measure
 from experiments.outcomes.wording import outcome_cells, plus_minus, with_range
 from experiments.report.cells import MISSING
 from experiments.report.page import Page
@@ -15,6 +15,10 @@ from experiments.running.report import DEFINITIONS, OUTCOMES_TITLE, add_curves, 
 
 Titled = tuple[str, pd.DataFrame]
 
+_LINKS = (
+    "The index is the person who named a traced case: an infector had infected them, and an "
+    "infectee had been infected by them."
+)
 _PAIRING = (
     "Arms share their random numbers, so each difference is taken replicate by replicate and has "
     "a paired 95% interval. Intervals are not adjusted for their number."
@@ -46,11 +50,9 @@ def comparison_page(ensembles: Ensembles, tables: Mapping[str, pd.DataFrame]) ->
     page.text(DEFINITIONS)
     add_curves(page, ensembles)
     if TRACED_SHARE in ensembles.measures:
-        page.figure(
-            figures.diagnoses_figure(ensembles.ends),
-            "How people were found. The index is the person who named a traced case: an infector "
-            "had infected them, and an infectee had been infected by them.",
-        )
+        with_links = INFECTOR_SHARE in ensembles.measures
+        figure = figures.diagnoses_figure(ensembles.ends, with_links=with_links)
+        page.figure(figure, "How people were found." + (f" {_LINKS}" if with_links else ""))
     _add_differences(page, comparison, ensembles.measures)
     if "frontier" in tables:
         _add_economics(page, tables["frontier"], tables["acceptability"])

@@ -67,10 +67,12 @@ TESTS_PER_DIAGNOSIS = Measure(
 )
 WAIT = Measure("mean_waiting_years", "Years of waiting", ("waiting_years",), ("partners_traced",))
 
+INFECTOR_SHARE = _share("infector_share", "Traced: infectors", TRACED[:1], TRACED)
+
 # Mean-field tracing names the infected at random, so these would be mere artefacts of it.
 _INTERVIEWS = (
     Measure("tests_per_traced_diagnosis", "Tests per traced case", ("tracing_tests",), TRACED),
-    _share("infector_share", "Traced: infectors", TRACED[:1], TRACED),
+    INFECTOR_SHARE,
     _share("infectee_share", "Traced: infectees", TRACED[1:2], TRACED),
     _share("unlinked_share", "Traced: neither", TRACED[2:], TRACED),
 )

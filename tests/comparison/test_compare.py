@@ -52,3 +52,12 @@ def test_unlike_scenarios_are_compared_and_load_back(tmp_path):
     for name, table in results.tables.items():
         pd.testing.assert_frame_equal(loaded.tables[name], table, check_dtype=False)
     assert load_scenario(tmp_path / "arms" / "2.toml") == mixed
+
+
+@pytest.mark.parametrize("method", ["interview", "mean-field"])
+def test_only_interviews_get_a_panel_of_who_infected_whom(tmp_path, method):
+    keys = {"tracing": {"method": method, "rates": [1]}} if method == "mean-field" else {}
+    compare(small(keys), levels=[0, 1], replicates=2, out=tmp_path)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "How people were found" in page
+    assert ("an infectee had been infected" in page) == (method == "interview")
