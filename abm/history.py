@@ -75,12 +75,12 @@ def contact_graph(simulation: Simulation) -> nx.Graph:
     return graph
 
 
-def raw_log(simulation: Simulation) -> Table:
-    """The engine's own entries so far, under ids."""
+def raw_log(simulation: Simulation, first: int = 0) -> Table:
+    """The engine's own entries from the `first` on, under ids."""
     world = simulation.world
     if not world.setup.keeps_history:
         raise RuntimeError("This model keeps no history. Build it with history=True.")
-    log, ids = world.log[: world.used["log"]], world.people["id"]
+    log, ids = world.log[first : world.used["log"]], world.people["id"]
     other_ids = np.where(log["other"] == NOBODY, NOBODY, ids[log["other"]])
     kept = {name: log[name] for name in ("time", "what", "state", "level")}
     columns = kept | {"id": ids[log["person"]], "other_id": other_ids}

@@ -9,15 +9,9 @@ from matplotlib.axes import Axes
 from abm import InputError, Scenario
 from experiments.mean_field import left_out, solve_ode
 from experiments.mean_field.omissions import has_interviews
-from experiments.report.palette import GREY, KIND_COLOURS, level_colour
+from experiments.report.palette import GREY, KIND_COLOURS, KIND_LABELS, level_colour
 from experiments.report.style import count_axis, new_figure, render, styled
 
-_KIND_NAMES = {
-    "undetected": "Undetected",
-    "detected": "Detected",
-    "treated": "Treated",
-    "aids": "AIDS",
-}
 _LAST_LEVEL_APART = 6
 _INCHES = (4.1, 5.6)
 # Matplotlib's style is global, and each browser tab draws on a thread of its own.
@@ -64,10 +58,10 @@ def _solved(dumped: str, seed: int) -> tuple[pd.DataFrame | None, str]:
 
 
 def _kinds(scenario: Scenario, table: pd.DataFrame) -> Lines:
-    declared = {state.kind for state in scenario.states.values()}
+    declared = {state.kind for state in scenario.states.values()} - {"susceptible"}
     return {
         name: (KIND_COLOURS[kind], table[kind])
-        for kind, name in _KIND_NAMES.items()
+        for kind, name in KIND_LABELS.items()
         if kind in declared
     }
 

@@ -48,7 +48,7 @@ class WatchedModel(HIVModel):
 
     def scene(self) -> Scene:
         """Who is in the picture now, and what links them."""
-        self._chains.read(raw_log(self._simulation))
+        self._chains.read(raw_log(self._simulation, self._chains.entries_read))
         network, counts = self.parameters.network, self.counts
         is_whole = network.kind in ("static", "file") or getattr(network, "reveal", "") == "all"
         size = sum(counts[f"state_{name}"] for name in self.parameters.states)

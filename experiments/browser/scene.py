@@ -41,11 +41,11 @@ class Chains:
         self.infected_by: dict[int, list[int]] = defaultdict(list)
         self.found: dict[int, tuple[int, int, float]] = {}
         """For each person found by tracing: the index case, the level and the time."""
-        self._entries_read = 0
+        self.entries_read = 0
 
-    def read(self, log: Table) -> None:
-        """Take in what has been added to the log."""
-        new, self._entries_read = log[self._entries_read :], len(log)
+    def read(self, new: Table) -> None:
+        """Take in the log's entries from `entries_read` on."""
+        self.entries_read += len(new)
         infections = new[np.isin(new["what"], (Logged.FIRST_CASE, Logged.INFECTION))]
         for person, source in infections[["id", "other_id"]].tolist():
             self.infected_by[source].append(person)

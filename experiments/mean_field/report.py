@@ -6,8 +6,9 @@ from matplotlib.figure import Figure
 
 from abm import Scenario
 from experiments.mean_field.omissions import left_out
+from experiments.outcomes.curves import calendar
 from experiments.report.page import Page
-from experiments.report.palette import KIND_COLOURS, level_colour
+from experiments.report.palette import KIND_COLOURS, KIND_LABELS, level_colour
 from experiments.report.style import count_axis, new_figure, styled
 
 CAPTIONS = {
@@ -19,7 +20,6 @@ CAPTIONS = {
 }
 _MOST_ROWS = 11
 _MOST_LEVELS = 7
-_KIND_LABELS = {"aids": "AIDS"}
 
 
 def omission_notes(scenario: Scenario) -> list[str]:
@@ -28,11 +28,9 @@ def omission_notes(scenario: Scenario) -> list[str]:
     return [f"The ODE has no term for {'; '.join(parts)}."] if parts else []
 
 
-def calendar(scenario: Scenario, times: pd.Series) -> tuple[str, pd.Series]:
+def time_axis(scenario: Scenario, times: pd.Series) -> tuple[str, pd.Series]:
     """The label and values of a time axis: calendar years if the scenario has them."""
-    if scenario.start_year is None:
-        return "Years", times
-    return "Year", times + scenario.start_year
+    return "Years" if scenario.start_year is None else "Year", calendar(times, scenario)
 
 
 def overview(scenario: Scenario, path: pd.DataFrame) -> pd.DataFrame:
@@ -40,8 +38,8 @@ def overview(scenario: Scenario, path: pd.DataFrame) -> pd.DataFrame:
     step = -(-(len(path) - 1) // (_MOST_ROWS - 1))
     rows = path.iloc[np.unique([*range(0, len(path), step), len(path) - 1])]
     kinds = [kind for kind in KIND_COLOURS if scenario.states_of(kind)]  # type: ignore[arg-type]
-    label, years = calendar(scenario, rows["time"])
-    table = rows[[*kinds, "infections", "diagnoses"]].round().rename(columns=_KIND_LABELS)
+    label, years = time_axis(scenario, rows["time"])
+    table = rows[[*kinds, "infections", "diagnoses"]].round().rename(columns={"aids": "AIDS"})
     table.insert(0, label.lower(), years.map("{:g}".format))
     return table
 
@@ -70,13 +68,13 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
 @styled()
 def _figure(scenario: Scenario, path: pd.DataFrame) -> Figure:
     figure, (people, diagnoses) = new_figure(2)
-    label, years = calendar(scenario, path["time"])
+    label, years = time_axis(scenario, path["time"])
     for kind, colour in KIND_COLOURS.items():
         if kind != "susceptible" and scenario.states_of(kind):  # type: ignore[arg-type]
-            people.plot(years, path[kind], color=colour, label=_KIND_LABELS.get(kind, kind))
+            people.plot(years, path[kind], color=colour, label=KIND_LABELS[kind])
     levels = path.filter(regex="^diagnoses_level_")
     for level, column in enumerate(levels.columns[:_MOST_LEVELS]):
-        diagnoses.plot(years, path[column], color=level_colour(level), label=f"level {level}")
+        diagnoses.plot(years, path[column], color=level_colour(level), label=f"Level {level}")
     for axes, title in ((people, "Infected people"), (diagnoses, "Diagnoses")):
         axes.set(title=title, xlabel=label, ylim=(0, None))
         axes.locator_params("x", integer=True, nbins=6)

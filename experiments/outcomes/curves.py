@@ -11,19 +11,19 @@ from matplotlib.ticker import MaxNLocator
 from abm import Scenario
 from experiments.outcomes.measures import INFECTED, TRACED, Measure, levels_in
 from experiments.outcomes.summary import over_time, per_year, thinned
-from experiments.report.palette import KIND_COLOURS, level_colour, series_colour, series_dashes
+from experiments.report.palette import (
+    KIND_COLOURS,
+    KIND_LABELS,
+    level_colour,
+    series_colour,
+    series_dashes,
+)
 from experiments.report.style import count_axis, legend_below, new_figure, shorten, styled
 
 MOST_LINES = 16
 _MOST_PERIODS_DRAWN = 400
 _DEEPEST_LEVEL_DRAWN = 6
-_KIND_TITLES = {
-    "undetected": "Undetected",
-    "detected": "Detected",
-    "treated": "Treated",
-    "aids": "AIDS",
-    "susceptible": "Susceptible",
-}
+_SUSCEPTIBLE_LAST = sorted(KIND_COLOURS, key=lambda kind: kind == "susceptible")
 
 
 class Curve(NamedTuple):
@@ -109,7 +109,7 @@ def curves_figure(
 @styled()
 def spread_figure(summary: pd.DataFrame, scenario: Scenario) -> Figure:
     """People of each kind: the mean, with the middle 50% and 95% of replicates."""
-    kinds = [kind for kind in _KIND_TITLES if scenario.states_of(kind)][:4]  # type: ignore[arg-type]
+    kinds = [kind for kind in _SUSCEPTIBLE_LAST if scenario.states_of(kind)][:4]  # type: ignore[arg-type]
     by_time = {name: _drawn(summary, name) for name in ("mean", "q025", "q25", "q75", "q975")}
     years = calendar(by_time["mean"].index, scenario)
     figure, panels = new_figure(len(kinds), panel_height=2.3)
@@ -119,7 +119,7 @@ def spread_figure(summary: pd.DataFrame, scenario: Scenario) -> Figure:
             band = by_time[low][kind], by_time[high][kind]
             axes.fill_between(years, *band, color=colour, alpha=0.18, linewidth=0)
         axes.plot(years, by_time["mean"][kind], color=colour)
-        _finish(axes, _KIND_TITLES[kind], scenario, from_zero=kind != "susceptible")
+        _finish(axes, KIND_LABELS[kind], scenario, from_zero=kind != "susceptible")
     return figure
 
 

@@ -19,6 +19,8 @@ KIND_COLOURS = {
     "aids": INK,
 }
 
+KIND_LABELS = {kind: kind.capitalize() for kind in KIND_COLOURS} | {"aids": "AIDS"}
+
 # None is a kind's colour but the first, so that levels can stand in for `detected` in a figure.
 _LEVEL_COLOURS = (BLUE, SKY, ORANGE, PURPLE, "#882255", "#999933", "#332288")
 _DASHES = ("-", "--", ":", "-.")

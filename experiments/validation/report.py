@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from abm import Scenario
-from experiments.mean_field.report import calendar, omission_notes, readable
+from experiments.mean_field.report import omission_notes, readable, time_axis
 from experiments.report.page import Page
 from experiments.report.palette import BLUE, GREEN, GREY, INK, VERMILION
 from experiments.report.style import count_axis, new_figure, styled
@@ -157,7 +157,7 @@ def _panels(
     figure, grid = new_figure(len(shown), columns=3, panel_height=2 if len(shown) > 3 else 2.6)
     panels = []
     for axes, rows in zip(grid, shown, strict=True):
-        label, years = calendar(scenario, rows["time"]) if scenario else ("Years", rows["time"])
+        label, years = time_axis(scenario, rows["time"]) if scenario else ("Years", rows["time"])
         title = textwrap.fill(compartment_label(rows["compartment"].iloc[0]), 22, max_lines=2)
         axes.set(title=title, xlabel=label)
         axes.locator_params("x", integer=True, nbins=4)
