@@ -11,6 +11,7 @@ from abm import limits
 from abm.errors import InputError
 from abm.files.column import MISSING, Column, as_mask
 from abm.files.dialect import quoted
+from abm.files.distinct import distinct
 
 Positions = NDArray[np.int32]
 
@@ -25,12 +26,11 @@ def number_people(columns: Sequence[Column], name: str) -> tuple[pa.Array, list[
         faults = as_mask(pc.is_in(column.cells, pa.array(_SPREADSHEET_ERRORS)))
         column.refuse(faults, "is a spreadsheet's error, not a person.")
     cells = [chunk for column in columns for chunk in column.cells.chunks]
-    coded = pa.chunked_array(cells, pa.string()).dictionary_encode().combine_chunks()
-    check_people(name, len(coded.dictionary))
-    order = label_order(coded.dictionary)
-    positions = ranks(order)[coded.indices.to_numpy()]
+    labels, found_at = distinct(pa.chunked_array(cells, pa.string()))
+    check_people(name, len(labels))
+    order = label_order(labels)
     ends = np.cumsum([len(column) for column in columns])
-    return coded.dictionary.take(order), np.split(positions, ends[:-1])
+    return labels.take(order), np.split(ranks(order)[found_at], ends[:-1])
 
 
 def label_order(labels: pa.Array | pa.ChunkedArray) -> NDArray[np.uint64]:
