@@ -44,7 +44,7 @@ def error(scenario: Scenario) -> float:
     """The root mean square difference from the tables, in the logarithm of count plus offset."""
     gaps = []
     for name, under in SCENARIOS.items():
-        printed = thesis_table(name)
+        printed = thesis_table(name).drop(0)
         ours = solve_ode(with_values(scenario, under), times=printed.index).set_index(printed.index)
         ours[HIV] = ours["undetected"] + ours["detected"]
         gaps += [np.log((ours[c] + add) / (printed[c] + add)) for c, add in OFFSETS.items()]
