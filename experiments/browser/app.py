@@ -37,7 +37,7 @@ def Page() -> None:
                 ProgrammeCard(tab)
                 ScenarioCard(tab)
             # Mesa's buttons stay disabled once a run has ended. Moved in the sidebar, they are new.
-            if tab.restarts.value % 2:
+            if tab.fresh_controls.value % 2:
                 solara.Div()
 
 

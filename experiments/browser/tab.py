@@ -19,7 +19,8 @@ class Tab:
         choices = Choices(next(iter(self.scenarios)), str(opening.seed))
         self.choices = solara.reactive(choices)
         self.model = solara.reactive(WatchedModel(choices.start(opening.scenario)))
-        self.restarts = solara.reactive(0)
+        self.fresh_controls = solara.reactive(0)
+        """How often a run that had ended was replaced."""
         self.error = solara.reactive("")
         """What is wrong with the fields."""
         self.refusal = solara.reactive("")
@@ -32,12 +33,22 @@ class Tab:
             fields["programme"] = {}
         self.choices.value = choices = replace(self.choices.value, **fields)
         try:
-            self.model.value = WatchedModel(choices.start(self.scenarios[choices.name]))
+            model = WatchedModel(choices.start(self.scenarios[choices.name]))
         except (InputError, OSError) as error:
             self.error.value = str(error)
         else:
             self.error.value = self.refusal.value = ""
-            self.restarts.value += 1
+            self._replace_run(model)
+
+    def _replace_run(self, model: WatchedModel) -> None:
+        """Keep Mesa's buttons unless the run has ended: its play loop would outlive them."""
+        earlier = self.model.value
+        # Reset holds on to the `Start` that the buttons were made with.
+        earlier.start.scenario, earlier.start.seed = model.start.scenario, model.start.seed
+        model.start = earlier.start
+        has_ended = not earlier.running
+        self.model.value = model
+        self.fresh_controls.value += has_ended
 
     def turn(self, key: str, value: float) -> None:
         """Move a slider. The value holds from now on, and in later runs of this scenario."""

@@ -112,3 +112,16 @@ def test_a_user_changes_the_depth_steps_plays_and_loads_a_network(page, tmp_path
     expect_number(page, "Year", "1986.00")
     expect_number(page, "Undetected", "3")
     expect(page.locator(".tracing-levels .value")).to_have_text("1")
+
+    # A run that is chosen while another plays can be paused, and is the one that Reset starts.
+    still = ("screening.random.rate", "transmission.per_partnership", "population.exit_rate")
+    enter(page, "Other keys", "years=500; states.X.to.Z=0; " + "; ".join(f"{k}=0" for k in still))
+    press(page, "▶")
+    expect_number(page, "Year", re.compile(r"^(?!1986)"))
+    enter(page, "First cases", "20")
+    expect_number(page, "Undetected", "20")
+    expect_number(page, "Year", re.compile(r"^(?!1986)"))
+    press(page, "❚❚")
+    press(page, "Reset")
+    expect_number(page, "Year", re.compile(r"^1986"))  # Mesa may finish one more step.
+    expect_number(page, "Undetected", "20")
