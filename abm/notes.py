@@ -72,6 +72,12 @@ def _on_graph(setting: "Setting", contacts: Contacts) -> Iterator[str]:
             f"years: the run lasts {scenario.years:g} years, longer than {contacts.name}, "
             f"in which no partnership starts or ends after year {contacts.last_time:.3g}."
         )
+    labelled, dated = scenario.start_year, contacts.start_year
+    if labelled is not None and dated is not None and abs(labelled - dated) >= 1:
+        yield (
+            f"start_year: the results count from {labelled:g}, but time 0 of {contacts.name} is "
+            f"{dated:.1f}. Set start_year to label them with its dates."
+        )
     if isinstance(scenario.network, StaticNetwork):
         yield from _on_generator(scenario.network, setting.mean_partners)
 

@@ -100,10 +100,13 @@ def assemble(source: Source, options: FileNetwork) -> Reading:
         type_of, type_names = categories(source.columns["type"])
         rows = replace(rows, type_of=type_of if type_names else None)
     for kind, names in (("types", type_names), ("groups", source.traits.group_names)):
+        if "NA" in names:
+            notes.append(f"{source.name}: 'NA' is one of the {kind}. For none, leave a cell empty.")
         if pair := lookalikes(pa.array(names, pa.string())):
             notes.append(f"{source.name}: names stay as typed, so {pair} are two {kind}.")
     rows, tally = canonical(rows)
-    contacts = _contacts(replace(source, notes=notes), rows, tally, type_names)
+    start_year = times.start_year if times else None
+    contacts = _contacts(replace(source, notes=notes), rows, tally, type_names, start_year)
     return Reading(contacts, tally, facts)
 
 
@@ -111,13 +114,16 @@ def assemble_pairs(source: Source, question: str) -> Reading:
     """Who is paired with whom, without the weights and times that are in question."""
     rows, tally = canonical(Rows(source.source, source.target))
     tally = replace(tally, merged=0)  # repeats may yet turn out to be encounters
-    return Reading(_contacts(source, rows, tally, ()), tally, source.facts, question)
+    return Reading(_contacts(source, rows, tally, (), None), tally, source.facts, question)
 
 
-def _contacts(source: Source, rows: Rows, tally: Tally, type_names: tuple[str, ...]) -> Contacts:
+def _contacts(
+    source: Source, rows: Rows, tally: Tally, type_names: tuple[str, ...], start_year: float | None
+) -> Contacts:
     return Contacts(
         labels=source.labels,
         **rows.arrays(),
+        start_year=start_year,
         type_names=type_names,
         group_of=source.traits.group_of,
         group_names=source.traits.group_names,

@@ -18,6 +18,8 @@ from abm.files.text import tidy
 Mask = NDArray[np.bool_]
 
 MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", ".", "-")
+UNCALCULATED = "#UNCALCULATED"
+"""Stands for a formula whose value the workbook does not hold."""
 _PLAIN_NUMBER = r"(?i)^[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)$"
 _THOUSANDS = {".": ",", ",": "."}
 _SPACES_IN_NUMBERS = " '\u2019\u2009\u202f"

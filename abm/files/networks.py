@@ -19,6 +19,7 @@ from abm.files.column import Column
 from abm.files.dialect import AmbiguityError
 from abm.files.formats import GraphFile, parse_graph
 from abm.files.labels import label_notes, number_people
+from abm.files.names import is_known
 from abm.files.people import People, Traits
 from abm.files.table import Table
 from abm.files.tables import parse_table, read_content
@@ -59,7 +60,7 @@ def _parse(path: str, options: FileNetwork) -> Table | GraphFile:
     dialect = dialect_of(options)
     content = read_content(path, dialect)
     graph = None if isinstance(content, bytes) else parse_graph(content, path)
-    return graph or parse_table(content, path, dialect, roles.is_known)
+    return graph or parse_table(content, path, dialect, is_known)
 
 
 def _source(

@@ -1,6 +1,5 @@
 """Which column of a table of partnerships holds what."""
 
-import re
 from dataclasses import dataclass, field
 from typing import get_args
 
@@ -10,42 +9,15 @@ import pyarrow.compute as pc
 from abm.errors import InputError
 from abm.files.column import Column
 from abm.files.dialect import quoted
+from abm.files.doubts import first_doubt
+from abm.files.names import BY_ROLE, PAIRS, is_a_length, plain
 from abm.files.table import Table
-from abm.files.times import holds_dates, unit_named_by
+from abm.files.times import holds_dates, reads_as_dates
 from abm.scenario.file_network import SKIP, FileNetwork, Role
 
-_STEMS = ("node", "vertex", "person", "partner", "actor", "id", "name", "var", "v", "x", "p", "n")
-_PAIRS = (
-    ("source", "target"),
-    ("from", "to"),
-    ("tail", "head"),
-    ("ego", "alter"),
-    ("src", "dst"),
-    ("sender", "receiver"),
-    ("fromnode", "tonode"),
-    ("index", "partner"),
-    ("case", "contact"),
-    ("person", "partner"),
-    ("id", "partner"),
-    ("ego", "partner"),
-    ("woman", "man"),
-    ("female", "male"),
-    ("source", "destination"),
-    *((stem + first, stem + second) for stem in _STEMS for first, second in ("12", "ab")),
-)
-# For each role, the surer names come first.
-_NAMES = {
-    "weight": ("weight", "weights"),
-    "start": ("start", "onset", "begin", "started", "from"),
-    "end": ("end", "terminus", "stop", "finish", "ended", "until", "to"),
-    "time": ("date", "datetime", "timestamp", "time", "t", "day", "week", "month", "year"),
-    "duration": ("duration",),
-    "type": ("type", "partnershiptype", "kind"),
-}
 _PERHAPS_WEIGHTS = ("value", "strength", "freq", "frequency", "count", "n", "w")
 _WEIGHTS_OR_NUMBERING = ("edge", "tie", "link")
-_KNOWN = {name for names in (*_PAIRS, *_NAMES.values()) for name in names if len(name) > 1}
-_FILLERS = {"id", "date", "time", "at", "of"}
+_YEAR = r"^(19|20)\d\d([.,]\d+)?$"
 _GEPHI_TYPES = "(?i)^(directed|undirected|mutual|)$"
 
 
@@ -57,11 +29,6 @@ class Roles:
     question: str | None = None
     """What must be settled before the columns can be trusted."""
     notes: tuple[str, ...] = ()
-
-
-def is_known(name: str) -> bool:
-    """Whether a name is one that a table of partnerships may give a column."""
-    return _plain(name) in _KNOWN
 
 
 def find_roles(table: Table, options: FileNetwork) -> Roles:
@@ -79,7 +46,7 @@ def find_roles(table: Table, options: FileNetwork) -> Roles:
     positions = attribute_roles(table, options, _named_pair(table) | taken)
     if {"source", "target"} <= positions.keys():
         notes = unused_notes(table, positions, options)
-        return Roles(positions, _split_date(table, positions, options), notes)
+        return Roles(positions, first_doubt(table, positions, options), notes)
     return _by_position(table, positions, options)
 
 
@@ -87,7 +54,7 @@ def attribute_roles(table: Table, options: FileNetwork, pair: dict[str, int]) ->
     """`pair`, and the roles that the user or the names give to the other columns."""
     positions = pair | _chosen(table, options)
     settled = options.columns if isinstance(options.columns, dict) else {}
-    for role, names in _NAMES.items():
+    for role, names in BY_ROLE.items():
         free = _free(table, positions)
         found = next((free[name] for name in names if name in free), None)
         if role == "weight" and found is None:
@@ -96,6 +63,8 @@ def attribute_roles(table: Table, options: FileNetwork, pair: dict[str, int]) ->
             positions[role] = table.position(table.names[found])  # refuses a name used twice
     if "type" in positions and table.column(positions["type"]).matches(_GEPHI_TYPES).all():
         del positions["type"]
+    if {"start", "time"} <= positions.keys() and "time" not in settled:
+        _settle_time_beside_start(table, positions)
     if "end" in positions or not positions.keys() & {"start", "time"}:
         positions.pop("duration", None)
     return positions
@@ -111,19 +80,18 @@ def unused_notes(table: Table, positions: dict[str, int], options: FileNetwork) 
     return (f"{table.name}: not used: {listed}. network.columns can give each a role.",)
 
 
-def _plain(name: str) -> str:
-    """A name without its case, punctuation and unit: "Start date" and "start_day" are "start"."""
-    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
-    if words[:1] == ["id"] and words[1:] in (["1"], ["2"], ["a"], ["b"]):
-        return "".join(words)
-    telling = [word for word in words if word not in _FILLERS and not unit_named_by(word)]
-    return "".join(telling) or (words[0].removesuffix("s") if words else "")
+def _settle_time_beside_start(table: Table, positions: dict[str, int]) -> None:
+    """A time stands in only for a start that is missing. One called "days" is a duration."""
+    if is_a_length(table.names[positions["time"]]):
+        positions.setdefault("duration", positions.pop("time"))
+    elif not table.column(positions["start"]).missing().any():
+        del positions["time"]
 
 
 def _free(table: Table, positions: dict[str, int]) -> dict[str, int]:
     """The columns that have no role yet, by plain name. Of two, the shorter name counts."""
     by_length = sorted(enumerate(table.names), key=lambda each: (-len(each[1]), -each[0]))
-    return {_plain(name): at for at, name in by_length if at not in positions.values()}
+    return {plain(name): at for at, name in by_length if at not in positions.values()}
 
 
 def _chosen(table: Table, options: FileNetwork) -> dict[str, int]:
@@ -134,11 +102,19 @@ def _chosen(table: Table, options: FileNetwork) -> dict[str, int]:
 
 def _named_pair(table: Table) -> dict[str, int]:
     free = _free(table, {})
-    for names in _PAIRS:
-        if set(names) <= free.keys():
-            source, target = (table.position(table.names[free[name]]) for name in names)
-            return {"source": source, "target": target}
-    return {}
+    pairs = [names for names in PAIRS if set(names) <= free.keys()]
+    if pairs[:1] == [("from", "to")] and _from_and_to_are_times(table, free, len(pairs) > 1):
+        del pairs[0]
+    found = (table.position(table.names[free[name]]) for names in pairs[:1] for name in names)
+    return dict(zip(("source", "target"), found, strict=False))
+
+
+def _from_and_to_are_times(table: Table, free: dict[str, int], has_other_pair: bool) -> bool:
+    """They are if they hold dates or, beside another pair of names, calendar years."""
+    if len(table.names) < 4:
+        return False
+    starts = table.column(free["from"])
+    return reads_as_dates(starts) or (has_other_pair and bool(starts.matches(_YEAR).all()))
 
 
 def _likely_weight(table: Table, free: dict[str, int]) -> int | None:
@@ -188,22 +164,8 @@ def _by_position(table: Table, positions: dict[str, int], options: FileNetwork) 
         if dated or (len(spare) == 1 and options.time_unit):
             roles = ["time"] if len(spare) == 1 else ["start", "end"]
             return Roles(positions | dict(zip(roles, spare, strict=True)))
-    return Roles(positions, _question(table, spare) if spare else None)
-
-
-def _split_date(table: Table, positions: dict[str, int], options: FileNetwork) -> str | None:
-    """A day, a month and a year, each in its own column, are not three ways to give the time."""
-    parts = [name for name in table.names if name.casefold() in ("day", "month", "year")]
-    if (
-        len(parts) < 2
-        or options.columns
-        or not any(table.names[at] in parts for at in positions.values())
-    ):
-        return None
-    return (
-        f"{table.name}: the time is split over {', '.join(map(quoted, parts))}. Join them in one "
-        f'column of dates, or choose one with network.columns = {{ time = "{parts[0]}" }}.'
-    )
+    question = _question(table, spare) if spare else first_doubt(table, positions, options)
+    return Roles(positions, question)
 
 
 def _question(table: Table, spare: list[int]) -> str:

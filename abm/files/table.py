@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from abm.errors import InputError, suggest
-from abm.files.column import Column
+from abm.files.column import UNCALCULATED, Column, as_mask
 from abm.files.dialect import Dialect, quoted
 
 
@@ -52,7 +53,13 @@ class Table:
     def column(self, which: str | int) -> Column:
         """A column, by name or by position."""
         at = self.position(which) if isinstance(which, str) else which
-        return Column(self.title(at), self.cells(at), self.place, self.dialect, self.likely_decimal)
+        cells = self.cells(at)
+        if "sheet" in self.facts and (lacking := as_mask(pc.equal(cells, UNCALCULATED))).any():
+            raise InputError(
+                f"{self.place(int(lacking.argmax()))}: {self.title(at)}: a formula has no saved "
+                "value. Open the workbook in a spreadsheet program, and save it again."
+            )
+        return Column(self.title(at), cells, self.place, self.dialect, self.likely_decimal)
 
     def to_frame(self) -> pd.DataFrame:
         """Every cell, as text."""

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from abm import limits
@@ -25,6 +26,7 @@ _IN_A_YEAR = {
     "minutes": DAYS_A_YEAR * 24 * 60,
     "seconds": DAYS_A_YEAR * 24 * 60 * 60,
 }
+_PARQUET_TICKS = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 _DATE = r"^\d{4}-\d\d($|-)|^\d+[/.年-]\d+[/.月-]\d|(?i)^(\d\d?[ -]?)?[a-z]{3,9}[ -]?\d"
 _COMPACT_DATE = r"^((19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01]))?$"
 _ONGOING = r"(?i)^(\+?inf(inity)?|ongoing|present|current|open)$"
@@ -39,6 +41,8 @@ class Times:
     end: Floats
     facts: dict[str, str]
     notes: list[str]
+    start_year: float | None
+    """The calendar time of time 0, if the times are dates."""
 
 
 def unit_named_by(name: str) -> str | None:
@@ -52,6 +56,15 @@ def holds_dates(column: Column) -> bool:
     top = replace(column, cells=column.cells[:1000])
     given = ~(top.missing() | top.matches(_ONGOING) | top.matches(_EVER_SINCE))
     return bool(2 * top.matches(_DATE).sum() > given.sum())
+
+
+def reads_as_dates(column: Column) -> bool:
+    """Whether its first values are dates for certain: a label such as pat001 only looks it."""
+    top = replace(column, cells=column.cells[:1000])
+    try:
+        return holds_dates(top) and bool(read_dates([top.blanked(top.missing())], None))
+    except InputError as error:
+        return isinstance(error, AmbiguityError)
 
 
 def read_times(
@@ -89,7 +102,8 @@ def read_times(
     cause = f"is over {limits.YEARS:,} years from time 0. Check network.time_unit and origin."
     next(iter(given.values())).refuse(far, cause)
     lone_start = given.keys() == {"start"} and "duration" not in columns
-    return _completed(Times(start, end, facts, []), options, name, "time" in given, lone_start)
+    times = Times(start, end, facts, [], 1970 + origin / _IN_A_YEAR[unit] if dated else None)
+    return _completed(times, options, name, "time" in given, lone_start)
 
 
 def _read_all(
@@ -128,10 +142,16 @@ def _unit(columns: list[Column], options: FileNetwork) -> str:
 
 def _durations(column: Column, options: FileNetwork, unit: str, dated: bool) -> Floats:
     """In the unit of the starts."""
+    mark = column.cells[int(column.empty().argmin())].as_py().rpartition(" ")[2]
+    if mark in _PARQUET_TICKS:
+        column = replace(column, cells=pc.replace_substring_regex(column.cells, f" {mark}$", ""))
+        in_a_year = _IN_A_YEAR["seconds"] * _PARQUET_TICKS[mark]
+    else:
+        own = unit_named_by(column.name) or (_unit([column], options) if dated else unit)
+        in_a_year = _IN_A_YEAR[own]
     lengths = column.numbers(allow_infinite=True)
     column.refuse(lengths < 0, "is negative.")
-    own = unit_named_by(column.name) or (_unit([column], options) if dated else unit)
-    return lengths * (_IN_A_YEAR[unit] / _IN_A_YEAR[own])
+    return lengths * (_IN_A_YEAR[unit] / in_a_year)
 
 
 def _origin(start: Floats, end: Floats, options: FileNetwork, dated: bool, name: str) -> float:

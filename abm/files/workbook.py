@@ -4,16 +4,18 @@ import datetime
 import io
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache
 from itertools import islice
 from typing import Any
 
 import openpyxl
+from openpyxl.cell.read_only import EMPTY_CELL
 
 from abm import limits
 from abm.errors import InputError, suggest
-from abm.files.column import as_text
+from abm.files.column import UNCALCULATED, as_text
 from abm.files.dialect import Dialect, quoted
 from abm.files.grid import SAMPLE_ROWS, Grid, batches, joined
 from abm.files.header import Known, filled
@@ -29,7 +31,8 @@ def read_workbook(data: bytes, name: str, dialect: Dialect, known: Known) -> Gri
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions, unused here
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             sheet = _choose(book.worksheets, name, dialect, known)
-            grid = joined(f"{name}, sheet {quoted(sheet.title)}", batches(_rows(sheet, name)))
+            rows = _rows(sheet, name, _formulas(data, sheet.title))
+            grid = joined(f"{name}, sheet {quoted(sheet.title)}", batches(rows))
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
@@ -80,15 +83,36 @@ def _fit(sheet: Any, name: str, known: Known) -> tuple[int, ...]:
     return min(names, 2), is_table, bool(rows), sheet.sheet_state == "visible"
 
 
-def _rows(sheet: Any, name: str) -> Iterator[tuple[int, list[str]]]:
+def _formulas(data: bytes, title: str) -> Callable[[], set[str]]:
+    """Finds the cells that hold formulas. That takes a second reading, so only when called."""
+
+    @cache
+    def find() -> set[str]:
+        sheet = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[title]
+        sheet.reset_dimensions()
+        rows = islice(sheet.iter_rows(), _EXCEL_ROWS)
+        return {cell.coordinate for cells in rows for cell in cells if cell.data_type == "f"}
+
+    return find
+
+
+def _rows(
+    sheet: Any, name: str, formulas: Callable[[], set[str]] = set
+) -> Iterator[tuple[int, list[str]]]:
     sheet.reset_dimensions()  # many writers declare a wrong size
     for number, cells in enumerate(sheet.iter_rows(), 1):
         if number > _EXCEL_ROWS:
             raise InputError(f"{name}: has more than the {_EXCEL_ROWS:,} rows that xlsx allows.")
-        row = ["" if cell.value is None else _shown(cell) for cell in cells]
+        row = [_blank(cell, formulas) if cell.value is None else _shown(cell) for cell in cells]
         while row and not row[-1]:
             row.pop()
         yield number, row
+
+
+def _blank(cell: Any, formulas: Callable[[], set[str]]) -> str:
+    """A script that writes a formula saves no value. One that gave "" is saved as text."""
+    may_be_formula = cell is not EMPTY_CELL and cell.data_type == "n"
+    return UNCALCULATED if may_be_formula and cell.coordinate in formulas() else ""
 
 
 def _shown(cell: Any) -> str:

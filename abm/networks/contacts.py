@@ -23,6 +23,8 @@ class Contacts:
     """Years since time 0, or None on a static network."""
     end: NDArray[np.float64] | None = None
     """Infinite for a partnership that is ongoing."""
+    start_year: float | None = None
+    """The calendar time of time 0, if the source has dates."""
     type_of: NDArray[np.int16] | None = None
     """Each partnership's position in `type_names`, or -1 for none."""
     type_names: tuple[str, ...] = ()

@@ -1,6 +1,7 @@
 """Scenarios from presets, files and dictionaries, and back to TOML."""
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -19,6 +20,11 @@ ScenarioSource = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 
 _PRESETS = Path(__file__).parent.parent / "presets"
 _PATH_KEYS = ("path", "people")
+# A lone backslash, unless it spells a quote or a character by its number.
+_WINDOWS_PATH = re.compile(
+    r'(?m)^[ \t]*(?:network\.)?(base|path|people)[ \t]*=[ \t]*"(?:[^"\\\n]|\\\\)*+'
+    r'\\(?!"|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})'
+)
 _DEEPEST_BASE = 50
 
 
@@ -94,6 +100,12 @@ def _read(name: str, folder: Path, children: tuple[Path, ...]) -> Tree:
 
 def _parse(path: Path) -> Tree:
     text = read_text(path, limit_bytes=limits.SCENARIO_BYTES)
+    if found := _WINDOWS_PATH.search(text):
+        line = text.count("\n", 0, found.start()) + 1
+        raise InputError(
+            f"{path}, line {line}: {found[1]}: between double quotes, a backslash is an escape. "
+            "Write the path with / or in single quotes."
+        )
     try:
         return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:

@@ -31,7 +31,8 @@ def days(contacts):
 
 def content_of(contacts):
     """Everything that a run depends on, as plain values."""
-    fields = {key: value for key, value in vars(contacts).items() if key not in ("name", "notes")}
+    for_messages = ("name", "notes", "start_year")
+    fields = {key: value for key, value in vars(contacts).items() if key not in for_messages}
     return {key: getattr(value, "tolist", lambda v=value: v)() for key, value in fields.items()}
 
 

@@ -104,3 +104,9 @@ def test_pajek_times_include_their_last_step(tmp_path):
 def test_a_faulty_graph_file_is_refused_with_its_cause(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         read(tmp_path, text)
+
+
+def test_gephis_unquoted_ids_may_hold_spaces(tmp_path):
+    nodes = "".join(f'node\n[\n  id {name}\n  label "{name}"\n]\n' for name in ("Ann Lee", "Bo"))
+    text = f'graph\n[\nCreator "Gephi"\n{nodes}edge\n[\n  source Ann Lee\n  target Bo\n]\n]\n'
+    assert pairs(read(tmp_path, text)) == [("Bo", "Ann Lee", 1)]

@@ -166,6 +166,7 @@ def test_another_code_page_must_be_named(tmp_path):
         ("0 1 0\n1 0 1\n0 1 0\n", "adjacency matrix"),
         ("a\nb\n", "has one column"),
         ('{"nodes": [], "links": []}', "this is JSON"),
+        ("nodedef> name VARCHAR\na\nb\nedgedef> node1,node2\na,b\n", "this is GDF"),
         ("graph G {\n a -- b\n}", "DOT"),
     ],
 )

@@ -74,3 +74,13 @@ def test_a_missing_file_or_a_folder_is_bad_input(tmp_path):
         read_text(tmp_path / "absent", limit_bytes=1 << 20)
     with pytest.raises(InputError, match="cannot be read"):
         read_text(tmp_path, limit_bytes=1 << 20)
+
+
+@pytest.mark.parametrize("path", [r"C:\Users\me\net.csv", r"data\net.csv"])
+def test_a_windows_path_in_double_quotes_is_explained(tmp_path, path):
+    text = 'base = "cuba"\n[network]\nkind = "file"\npath = "{}"'
+    (tmp_path / "mine.toml").write_text(text.format(path))
+    with pytest.raises(InputError, match=r"line 4: path: .* single quotes"):
+        load_scenario(tmp_path / "mine.toml")
+    (tmp_path / "mine.toml").write_text(text.format(path.replace("\\", "\\\\")))
+    assert load_scenario(tmp_path / "mine.toml").network.path.endswith(path)

@@ -24,6 +24,7 @@ _OPENINGS = (
 _NOT_READ = {
     "JSON": r'\s*(\[\s*)?\{\s*"[^"]*"\s*:|\s*\[\s*\[',
     "Graphviz's DOT": r'\s*(strict\s+)?(di)?graph\s*+(\w+|"[^"]*")?\s*\{',
+    "GDF": r"(?i)\s*nodedef>",
     "UCINET's DL": r"(?i)\s*dl[\s,]+(n|nr|nm|format)\s*=",
 }
 

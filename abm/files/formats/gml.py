@@ -10,11 +10,15 @@ from abm.files.formats.graph_file import GraphFile, Record
 
 # A comment, the end of a list, a key with its value or the start of its list, or a stray word.
 _ITEM = re.compile(r'#.*|(\])|([^\s\[\]"]++)\s*+(\[|"[^"]*+"|[^\s\[\]"]++)|(\S+)')
+_BY_GEPHI = re.compile(r'(?m)^\s*Creator "?Gephi')
+_BARE_ID = re.compile(r'(?m)^([ \t]*+(?:id|source|target) )([^"\[\]\n]++)$')
 _OPEN, _CLOSE = "[", "]"
 
 
 def read_gml(text: str, name: str) -> GraphFile:
     """The graph in a GML text."""
+    if _BY_GEPHI.search(text[:200]):  # It quotes no id, not even one with spaces.
+        text = _BARE_ID.sub(lambda found: f'{found[1]}"{found[2].strip()}"', text)
     graph = GraphFile(name, "GML", generated_ids="")
     records = {"node": graph.nodes, "edge": graph.edges}
     inside: list[str] = []

@@ -1,0 +1,88 @@
+"""Columns whose names suggest one role, and whose cells another."""
+
+import io
+
+import openpyxl
+import pandas as pd
+import pytest
+
+from abm import InputError, load_scenario
+from abm.setting import prepare
+from tests.files.saving import days, pairs, read, said, save
+
+
+@pytest.mark.parametrize(
+    "header", ["ID,Patient,Partner", "id,client_id,partner_id", "id,ego,partner"]
+)
+def test_a_row_number_is_not_a_person(tmp_path, header):
+    contacts = read(tmp_path, f"{header}\n1,a,b\n2,b,c\n")
+    assert pairs(contacts) == [("a", "b", 1), ("b", "c", 1)]
+
+
+def test_an_id_that_repeats_is_a_person(tmp_path):
+    assert read(tmp_path, "id,age,partner\n1,30,2\n1,30,3\n").labels == ["1", "2", "3"]
+
+
+@pytest.mark.parametrize("pair", ["ego,alter", "Name A,Name B", "buyer,seller"])
+def test_from_and_to_may_be_dates(tmp_path, pair):
+    contacts = read(tmp_path, f"{pair},From,To\na,b,2010-01-01,2010-01-31\nb,c,2010-01-11,\n")
+    assert (contacts.labels, days(contacts)) == (["a", "b", "c"], [(0, 30), (10, float("inf"))])
+
+
+def test_from_and_to_may_be_years_but_labels_that_look_like_dates_are_people(tmp_path):
+    assert read(tmp_path, "ego,alter,from,to\na,b,2010,2012\n", time_unit="years").end == [2]
+    assert read(tmp_path, "from,to,x1,x2\npat001,pat002,0,1\n").labels == ["pat001", "pat002"]
+
+
+def test_days_beside_a_start_are_a_duration(tmp_path):
+    contacts = read(tmp_path, "source,target,start,days\na,b,2010-01-01,300\n")
+    assert days(contacts) == [(0, 300)]
+
+
+def test_a_parquet_duration_brings_its_unit(tmp_path):
+    row = {"from": "a", "to": "b", "start": "2010-01-01", "duration": pd.Timedelta(days=3)}
+    assert days(read(tmp_path, pd.DataFrame([row]).to_parquet())) == [(0, 3)]
+
+
+def test_a_time_beside_every_start_is_said_to_be_unused(tmp_path):
+    notes = said(read(tmp_path, "source,target,start,date\na,b,2010-01-01,2012-01-01\n"))
+    assert "not used: 'date'" in notes
+    assert "starts but no ends" in notes
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt", "settling"),
+    [
+        ("ID,Who,Partner\n1,a,b\n2,b,c", "the number of the row", {"source": "Who"}),
+        ("ego,partner1,partner2\na,b,c", "several partners", {"source": "ego"}),
+        ("source,target,months\na,b,3", "for how long", {"time": "months"}),
+        ("from,to,start_day,start_year\n1,2,3,2010", "split over", {"start": "start_year"}),
+        ('Source,Target,timeset\n1,2,"<[2001.0, 2003.0]>"', "Gephi's times", {"time": "skip"}),
+    ],
+)
+def test_a_doubt_stops_a_run_until_the_columns_are_named(tmp_path, text, doubt, settling):
+    with pytest.raises(InputError, match=f"{doubt}.* network.columns"):
+        read(tmp_path, text)
+    assert len(read(tmp_path, text, columns=settling).source)
+
+
+def test_a_formula_with_no_saved_value_is_refused_only_where_it_is_read(tmp_path):
+    book, data = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["from", "to", "start_day", "end_day"])
+    book.active.append(["a", "b", 1, "=C2+30"])
+    book.save(data)
+    with pytest.raises(InputError, match="row 2: end_day: a formula has no saved value"):
+        read(tmp_path, data.getvalue())
+    assert len(read(tmp_path, data.getvalue(), columns={"end": "skip"}).source) == 1
+
+
+@pytest.mark.parametrize(("start_year", "is_noted"), [(1986, True), (2015, False)])
+def test_dates_that_disagree_with_the_start_year_are_noted(tmp_path, start_year, is_noted):
+    network = {"kind": "file", "path": save(tmp_path, "from,to,date\na,b,2015-03-01\n")}
+    keys = {"network": network, "start_year": start_year, "population.initial": {"X": 1}}
+    notes = prepare(load_scenario("cuba", keys)).notes
+    assert any("time 0 of" in each and "2015.2" in each for each in notes) == is_noted
+
+
+def test_a_type_called_na_is_pointed_out(tmp_path):
+    assert "'NA' is one of the types" in said(read(tmp_path, "from,to,type\na,b,NA\nb,c,steady\n"))
