@@ -5,16 +5,15 @@ start at once, and work from a notebook or from a script without a main guard.
 """
 
 import os
+import pickle
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from queue import SimpleQueue
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
 from abm import InputError
-from abm.errors import missing_extra
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
@@ -22,11 +21,12 @@ Result = TypeVar("Result")
 
 _MOST_THREADS = 1024
 _JOBS_AHEAD_PER_WORKER = 4
-_CONNECT_SECONDS = 10
 
 
 class DaskClient(Protocol):
     """What is needed of a `distributed.Client`."""
+
+    status: str
 
     def submit(self, func: Callable[..., Any], *args: Any, **kwargs: Any) -> Any: ...
 
@@ -50,29 +50,12 @@ def map_jobs(
     `shared` is sent to a cluster once.
     """
     if workers is None or isinstance(workers, int | np.integer):
-        return _on_threads(job, shared, items, _thread_count(workers), in_order)
+        return _on_threads(job, shared, items, thread_count(workers), in_order)
     return _on_cluster(job, shared, items, workers, in_order)
 
 
-@contextmanager
-def connect(threads: int | None, scheduler: str | None) -> Iterator[Workers]:
-    """The workers that the options `--workers` and `--scheduler` ask for."""
-    if scheduler is None:
-        yield _thread_count(threads)
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise missing_extra("--scheduler", "cluster") from None
-    try:
-        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"--scheduler: no Dask scheduler at {scheduler} ({error}).") from None
-    with client:
-        yield client
-
-
-def _thread_count(asked: int | None) -> int:
+def thread_count(asked: int | None) -> int:
+    """The number asked for, checked, or else one for each core."""
     if asked is None:
         pinned = hasattr(os, "sched_getaffinity")
         return len(os.sched_getaffinity(0)) if pinned else os.cpu_count() or 1
@@ -112,25 +95,23 @@ def _on_cluster(
     client: DaskClient,
     in_order: bool,
 ) -> Iterator[Result]:
+    from cloudpickle import dumps
+
+    # As bytes, so that Dask looks for no tasks inside, and a failed import is a job's own error.
     # As a task, unlike scattered data, it is made again if the worker that holds it dies.
-    remote = client.submit(_unwrap, _Opaque(shared), pure=False)
-    futures = (client.submit(_apply, job, remote, _Opaque(item), pure=False) for item in items)
-    yield from _results(futures, lambda: max(1, sum(client.nthreads().values())), in_order)
+    remote = client.submit(pickle.loads, dumps((job, shared)), pure=False)
+    futures = (client.submit(_apply, remote, dumps(item), pure=False) for item in items)
+    try:
+        yield from _results(futures, lambda: max(1, sum(client.nthreads().values())), in_order)
+    except Exception as error:
+        if isinstance(error, CancelledError) or client.status != "running":
+            raise ConnectionError(f"the Dask cluster was lost ({error}).") from None
+        raise
 
 
-class _Opaque:
-    """Keeps Dask from looking for tasks inside a value."""
-
-    def __init__(self, value: Any) -> None:
-        self.value = value
-
-
-def _unwrap(wrapped: _Opaque) -> Any:
-    return wrapped.value
-
-
-def _apply(job: Callable[[Any, Any], Result], shared: Any, item: _Opaque) -> Result:
-    return job(shared, item.value)
+def _apply(job_and_shared: tuple[Callable[[Any, Any], Result], Any], item: bytes) -> Result:
+    job, shared = job_and_shared
+    return job(shared, pickle.loads(item))
 
 
 def _results(

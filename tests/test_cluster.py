@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from importlib import import_module
 
 import pandas as pd
 import pytest
@@ -73,6 +74,21 @@ def test_workers_need_no_shared_disk(client, tmp_path):
     assert simulate(scenario, 20, workers=client, progress=lambda: edges.unlink(True)).equals(
         expected
     )
+
+
+def test_a_policy_that_the_workers_cannot_import_is_named(client, tmp_path, monkeypatch):
+    (tmp_path / "only_here.py").write_text("import abm\nclass Policy(abm.HIVModel): ...")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(ModuleNotFoundError, match="only_here"):
+        simulate(SMALL, 2, workers=client, model_class=import_module("only_here").Policy)
+
+
+def test_a_lost_scheduler_gives_one_error(client):
+    with (
+        distributed.Client(client.scheduler.address, set_as_default=False) as cut_off,
+        pytest.raises(ConnectionError, match="the Dask cluster was lost"),
+    ):
+        simulate(SMALL, 100, workers=cut_off, progress=cut_off.close)
 
 
 def test_a_killed_worker_loses_nothing(client):

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from abm import HIVModel, InputError, load_scenario
+from experiments.cli.pool import connect
 from experiments.ensemble import iter_replicates, simulate
-from experiments.workers import connect
 from tests.building import finished
 
 SMALL = load_scenario("cuba-network", {"years": 6, "population.initial.X": 40})

@@ -79,8 +79,8 @@ def calibrate(
 ) -> None:
     """Fit keys of a scenario to data: the ODE by MCMC, or the agents by ABC-SMC."""
     from experiments import fitting
+    from experiments.cli.pool import connect
     from experiments.fitting.report import report
-    from experiments.workers import connect
 
     loaded = options.scenario_from(scenario, settings, network, scale)
     priors = ranges.parse_ranges(fit, "--fit")

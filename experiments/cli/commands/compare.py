@@ -46,12 +46,12 @@ def compare(
     """Compare depths of tracing, values of any key, or scenarios."""
     loaded = [options.scenario_from(each, settings, network) for each in scenarios]
 
+    from experiments.cli.pool import connect
     from experiments.cli.simulating import simulated
     from experiments.comparison import compare as comparing
     from experiments.comparison.report import terminal_tables
     from experiments.running.identity import replicates_wanted
     from experiments.running.report import describe
-    from experiments.workers import connect
 
     depths = options.parse_values(",".join(levels)) if levels else None
     for depth in depths or ():

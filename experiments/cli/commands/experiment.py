@@ -32,12 +32,12 @@ def experiment(
     """
     loaded = options.scenario_from(scenario, settings, network, scale)
 
+    from experiments.cli.pool import connect
     from experiments.cli.simulating import simulated
     from experiments.questions import experiment as asking
     from experiments.running.identity import replicates_wanted
     from experiments.running.plan import Arm, Plan
     from experiments.running.report import describe
-    from experiments.workers import connect
 
     question, writes = asking.question_named(name), asking.EXPERIMENT_FILES
     with (

@@ -6,7 +6,7 @@ from typer import Exit, Option
 
 from experiments.cli import console, options
 from experiments.cli.output import output_folder
-from experiments.workers import connect
+from experiments.cli.pool import connect
 
 Rungs = Annotated[
     list[int] | None,

@@ -7,7 +7,7 @@ from typer import Argument
 from experiments.cli import console, options
 from experiments.cli.commands.ladder import Quick
 from experiments.cli.output import output_folder
-from experiments.workers import connect
+from experiments.cli.pool import connect
 
 if TYPE_CHECKING:
     import pandas as pd

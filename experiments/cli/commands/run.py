@@ -35,12 +35,12 @@ def run(
     """Run an ensemble of one scenario."""
     loaded = options.scenario_from(scenario, settings, network, scale)
 
+    from experiments.cli.pool import connect
     from experiments.cli.simulating import simulated
     from experiments.running import report
     from experiments.running.identity import replicates_wanted
     from experiments.running.plan import Arm, Plan
     from experiments.running.run import RUN_FILES, conclude_run
-    from experiments.workers import connect
 
     name = f"run-{loaded.name}"
     with output_folder(out, name, overwrite=overwrite, resume=resume, writes=RUN_FILES) as folder:

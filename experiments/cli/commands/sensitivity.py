@@ -47,9 +47,9 @@ def sensitivity(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Rank parameters by their effect: PRCC over a Latin hypercube, and one-at-a-time sweeps."""
+    from experiments.cli.pool import connect
     from experiments.influence import analysis
     from experiments.influence.report import ranking_table, report
-    from experiments.workers import connect
 
     loaded = options.scenario_from(scenario, settings, network, scale)
     around = dict.fromkeys(each.strip() for each in vary or () if "=" not in each)

@@ -1,0 +1,30 @@
+"""The workers that the options `--workers` and `--scheduler` ask for."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from abm.errors import InputError, missing_extra
+from experiments.cli.console import note
+from experiments.workers import Workers, thread_count
+
+_CONNECT_SECONDS = 10
+
+
+@contextmanager
+def connect(threads: int | None, scheduler: str | None) -> Iterator[Workers]:
+    """A number of threads, or a client of the scheduler."""
+    if scheduler is None:
+        yield thread_count(threads)
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise missing_extra("--scheduler", "cluster") from None
+    try:
+        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler: no Dask scheduler at {scheduler} ({error}).") from None
+    with client:
+        if not client.nthreads():
+            note(f"Waiting for a worker to join {scheduler}.")
+        yield client
