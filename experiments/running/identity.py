@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import fields
+from functools import partial
 from importlib import metadata
 from typing import Any
 
@@ -32,7 +33,7 @@ def identity(plan: Plan, command: str) -> dict[str, str]:
         "the seed": int(plan.seed),
         "the number of arms": len(plan.arms),
         "--events": plan.events,
-        "the model class": model.__qualname__ if model else "HIVModel",
+        "the model class": _name_of(model) if model else "HIVModel",
         "the posterior": None if plan.posterior is None else _hash(plan.posterior.to_csv()),
     }
     of_arms = [_facts_of(arm.scenario, plan) for arm in plan.arms]
@@ -74,6 +75,13 @@ def check_resumable(folder: ResultsFolder, now: dict[str, str], replicates: int)
             f"{refusal}: it has {earlier['replicates']:,} replicates, more than the "
             f"{replicates:,} asked for. {advice}"
         )
+
+
+def _name_of(model: Any) -> str:
+    """A class's name and, if `functools.partial` gave it any, its arguments."""
+    if isinstance(model, partial):
+        return f"{_name_of(model.func)} with {dict(sorted(model.keywords.items()))}"
+    return model.__qualname__
 
 
 def _facts_of(scenario: Scenario, plan: Plan) -> dict[str, Any]:

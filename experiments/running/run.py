@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from abm.scenario.loading import ScenarioSource
+from abm.scenario.loading import ScenarioSource, load_scenario
 from experiments.results.folder import ResultsFolder
 from experiments.results.loading import Results
 from experiments.running.ensembles import Ensembles
@@ -35,6 +35,7 @@ def run(
     replicates: int | None = None,
     *,
     seed: int = 0,
+    scale: float = 1.0,
     workers: Workers = None,
     graph: Any = None,
     model_class: "type[HIVModel] | None" = None,
@@ -49,7 +50,7 @@ def run(
     `replicates` is by default 100, or that of the run being resumed. With `out`, the results
     folder is written too. `progress()` is called after each replicate.
     """
-    loaded = on_graph(scenario, graph)
+    loaded = load_scenario(on_graph(scenario, graph), scale=scale)
     with folder_if_asked(
         out, "run", overwrite=overwrite, resume=resume, writes=RUN_FILES
     ) as folder:

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 import time
+from functools import partial
 
 import networkx as nx
 import pytest
@@ -156,6 +157,13 @@ def test_resume_names_what_has_changed(tmp_path, keys, options, message):
     with pytest.raises(InputError, match=message):
         run(small(keys), 2, out=tmp_path, resume=True, **options)
     assert load_results(tmp_path).manifest["replicates"] == 1
+
+
+def test_resume_knows_the_arguments_of_a_policy(tmp_path):
+    run(small(), 1, model_class=partial(HIVModel, years=2), out=tmp_path)
+    run(small(), 2, model_class=partial(HIVModel, years=2), out=tmp_path, resume=True)
+    with pytest.raises(InputError, match="the model class was"):
+        run(small(), 3, model_class=partial(HIVModel, years=3), out=tmp_path, resume=True)
 
 
 def test_resume_knows_a_network_by_its_content_and_not_its_path(tmp_path):
