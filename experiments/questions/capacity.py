@@ -57,7 +57,7 @@ def _row(ensembles: Ensembles, arm: Arm) -> dict[str, Any]:
     diagnoses = per_year(over_time(ensembles.summaries[arm.label]))["diagnoses"]
     fixed = int(diagnoses.index.searchsorted(scenario.years))
     later = diagnoses.iloc[fixed + 1 :]
-    doubled = next(iter(later.index[later >= 2 * diagnoses.iloc[fixed]]), None)
+    doubled = next(iter(later.index[(later > 0) & (later >= 2 * diagnoses.iloc[fixed])]), None)
 
     def in_period(measure: Measure, period: int) -> Interval:
         start, end = (ensembles.at_row(arm.label, row) for row in (period, period + 1))

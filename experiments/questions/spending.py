@@ -2,6 +2,7 @@
 
 import pandas as pd
 from matplotlib.figure import Figure
+from scipy.optimize import brentq
 
 from abm import InputError, Scenario
 from experiments.comparison.arms import with_depth
@@ -26,9 +27,10 @@ from experiments.running.plan import Arm
 
 _DEPTHS = range(4)
 _RATES = "*screening.*.rate"
-_MOST_TRIALS = 6
-# Spending counts as equal once this little is left of what tracing added to it.
+_MOST_REFINEMENTS = 8
+# The search ends once this little is left of what tracing added to the spending.
 _TOLERANCE = 0.02
+_MOST_GAP = 0.01
 _MOST_SCREENING = 10.0
 
 
@@ -49,17 +51,26 @@ def _arms(scenario: Scenario, trial: Trial) -> list[Arm]:
 
 
 def affordable_screening(scenario: Scenario, budget: float, trial: Trial) -> float:
-    """The factor on all screening rates at which mean cost meets a budget, by secants."""
-    factor, slope, excesses = 1.0, budget, dict[float, float]()
-    while factor not in excesses and len(excesses) < _MOST_TRIALS:
-        excess = _spent(trial(multiplied(scenario, _RATES, factor))) - budget
-        if excesses:
-            last, last_excess = next(reversed(excesses.items()))
-            slope = (excess - last_excess) / (factor - last)
-        excesses[factor] = excess
-        if abs(excess) <= _TOLERANCE * abs(excesses[1.0]) or slope <= 0:
+    """The factor on all screening rates at which mean cost meets a budget, or comes nearest.
+
+    Less screening can cost more, through a larger epidemic. So the search goes outwards from 1,
+    in doubling steps, until it has passed the budget.
+    """
+    excesses: dict[float, float] = {}
+
+    def gap(factor: float) -> float:
+        if factor not in excesses:
+            excesses[factor] = _spent(trial(multiplied(scenario, _RATES, factor))) - budget
+        allowed = min(_TOLERANCE * abs(excesses[1.0]), _MOST_GAP * budget)
+        return excesses[factor] if abs(excesses[factor]) > allowed else 0.0
+
+    near, step = 1.0, -gap(1.0) / budget if budget else -1.0
+    while gap(near) and 0 < near < _MOST_SCREENING:
+        far = min(_MOST_SCREENING, max(0.0, 1 + step))
+        if gap(far) * gap(near) < 0:
+            brentq(gap, near, far, maxiter=_MOST_REFINEMENTS, disp=False)
             break
-        factor = min(_MOST_SCREENING, max(0.0, round(factor - excess / slope, 7)))
+        near, step = far, 2 * step
     return min(excesses, key=lambda each: abs(excesses[each]))
 
 
@@ -82,16 +93,21 @@ def _answer(ensembles: Ensembles) -> pd.DataFrame:
             | as_columns("infections", infections(end).interval)
             | as_columns("averted_share", (averted / infections(untraced)).interval)
         )
-    return pd.DataFrame(rows)
+    answer = pd.DataFrame(rows)
+    return answer.assign(meets_budget=~(answer["extra_cost_share"].abs() > _MOST_GAP))
 
 
 def _as_text(answer: pd.DataFrame) -> pd.DataFrame:
+    extra_costs = interval_cells(answer, "extra_cost_share", percent=True)
     return pd.DataFrame(
         {
             "prevalence": answer["prevalence"],
             "levels": answer["levels"],
             "screening kept (%)": [f"{100 * factor:.2f}" for factor in answer["screening"]],
-            "extra cost (%)": interval_cells(answer, "extra_cost_share", percent=True),
+            "extra cost (%)": [
+                cell if is_met else f"{cell} (off budget)"
+                for cell, is_met in zip(extra_costs, answer["meets_budget"], strict=True)
+            ],
             "infections": interval_cells(answer, "infections"),
             "averted (%)": interval_cells(answer, "averted_share", percent=True),
             "final prevalence (%)": [number(100 * p, 2) for p in answer["final_prevalence"]],
@@ -102,8 +118,8 @@ def _as_text(answer: pd.DataFrame) -> pd.DataFrame:
 @styled()
 def _figure(_: Ensembles, answer: pd.DataFrame) -> Figure:
     figure, (screening, averted) = new_figure(2, panel_height=2.5, sharex=True)
-    legend = {}
-    for place, (name, rows) in enumerate(answer.groupby("prevalence", sort=False)):
+    legend, matched = {}, answer[answer["meets_budget"]]
+    for place, (name, rows) in enumerate(matched.groupby("prevalence", sort=False)):
         colour, reached = series_colour(place), number(100 * rows["final_prevalence"].iloc[0], 2)
         screening.plot(rows["levels"], 100 * (1 - rows["screening"]), "o-", color=colour)
         line = draw_intervals(averted, rows, "levels", "averted_share", colour, 100)
@@ -118,7 +134,8 @@ def _figure(_: Ensembles, answer: pd.DataFrame) -> Figure:
 SPENDING = Question(
     title="For the same money, is it better to screen more or to trace deeper?",
     method="The budget is what the scenario spends without tracing. At each depth, screening "
-    "rates are cut until mean spending meets it. For a high prevalence, the population is "
+    "rates are cut until mean spending meets it. An arm that misses it by over 1% is marked "
+    "'off budget', and left out of the figure. For a high prevalence, the population is "
     "shrunk until the first cases are 1% of it.",
     arms=_arms,
     answer=_answer,

@@ -30,12 +30,12 @@ from experiments.running.plan import Arm
 _QUARTERS = 4
 
 
-def _quarter_rows(scenario: Scenario) -> list[int]:
-    """The rows of results at the start and after each quarter of the run."""
-    quarter = (len(scenario.report_times) - 1) // _QUARTERS
-    if not quarter:
+def _quarters(scenario: Scenario) -> tuple[list[int], int]:
+    """The row of results nearest the start of each quarter, and the whole rows in a quarter."""
+    periods = len(scenario.report_times) - 1
+    if periods < _QUARTERS:
         raise InputError(f"{scenario.name}: this experiment needs four report periods or more.")
-    return [number * quarter for number in range(_QUARTERS + 1)]
+    return [round(n * periods / _QUARTERS) for n in range(_QUARTERS)], periods // _QUARTERS
 
 
 def _arms(scenario: Scenario, _: Trial) -> list[Arm]:
@@ -44,7 +44,7 @@ def _arms(scenario: Scenario, _: Trial) -> list[Arm]:
     for name, setting in prevalences(scenario).items():
         never = at_constant_depth(setting, 0)
         arms.append(Arm(f"{name} prevalence, never", never, values={"prevalence": name}))
-        for row in _quarter_rows(scenario)[:-1]:
+        for row in _quarters(scenario)[0]:
             start = scenario.report_times[row]
             changes = [*as_tree(never)["changes"], {"at": start, "set": tracing}]
             begun = load_scenario(never, {"changes": changes})
@@ -60,7 +60,7 @@ def _answer(ensembles: Ensembles) -> pd.DataFrame:
             never = arm.label
             continue
         first = scenario.report_times.index(arm.values["start"])
-        last = first + _quarter_rows(scenario)[1]
+        last = first + _quarters(scenario)[1]
         before, untraced = ensembles.at_row(never, first), ensembles.at_row(never, last)
         early = infections(untraced) - infections(ensembles.at_row(arm.label, last))
         end, baseline = ensembles.ends[arm.label], ensembles.ends[never]
@@ -111,9 +111,10 @@ def _figure(_: Ensembles, answer: pd.DataFrame) -> Figure:
 
 TIMING = Question(
     title="How much does it matter when tracing begins?",
-    method="Tracing begins at the start of each quarter of the run, and is set against never "
-    "tracing. 'Early' is the quarter that follows, which gives every start the same time to "
-    "act. For a high prevalence, the population is shrunk until the first cases are 1% of it.",
+    method="Tracing begins at the report time nearest the start of each quarter of the run, and is "
+    "set against never tracing. 'Early' is the quarter that follows, in whole report periods, "
+    "which gives every start the same time to act. For a high prevalence, the population is "
+    "shrunk until the first cases are 1% of it.",
     arms=_arms,
     answer=_answer,
     as_text=_as_text,

@@ -48,6 +48,21 @@ def test_the_affordable_screening_solves_a_known_cost_curve(tracing_cost, expect
     assert affordable_screening(small(), 100, trial) == pytest.approx(expected, abs=0.005)
 
 
+def test_the_budget_is_met_where_less_screening_at_first_costs_more():
+    def trial(scenario):
+        factor = scenario.screening["random"].rate / 0.3
+        return pd.DataFrame({"replicate": [0], "cost": [800 * factor - 650 * factor**2]})
+
+    expected = min(np.roots([-650, 800, -100]))
+    assert affordable_screening(small(), 100, trial) == pytest.approx(expected, abs=0.005)
+
+
+def test_an_arm_that_cannot_meet_the_budget_is_marked(ask):
+    keys = {"screening.round": {"every": 1, "coverage": 0.5}, "costs.interview": 1000, "years": 2}
+    answer = ask("spending", 2, keys).answer
+    assert answer["meets_budget"].tolist() == [True, False, False, False]
+
+
 def test_a_high_prevalence_keeps_the_cases_and_shrinks_the_population():
     large = small({"population.size": 300_000, "population.entries_per_year": 1000})
     high = prevalences(large)["high"].population
@@ -66,6 +81,15 @@ def test_tracing_changes_nothing_before_it_begins_and_averts_less_the_later_it_d
     assert first["prevalence_at_start"] == 30 / 2000
     assert first["averted_share_low"] > last["averted_share_high"]
     assert last["early_averted_share"] > last["averted_share"] > 0
+
+
+def test_tracing_begins_in_every_quarter_of_a_run_of_seven_years(ask):
+    assert ask("timing", 2, {"years": 7}).answer["start"].tolist() == [0, 2, 4, 5]
+
+
+def test_no_diagnoses_are_no_doubling(ask):
+    keys = {"transmission.per_partnership": 0, "screening.random.rate": 50}
+    assert ask("capacity", 2, keys).answer["year_doubled"].isna().all()
 
 
 def test_a_fixed_capacity_caps_the_search_and_lowers_the_share_traced(ask):
