@@ -40,7 +40,7 @@ class Channel(Section):
     every: Annotated[float, Field(ge=1e-3, le=limits.YEARS)] | None = None
     """Years between rounds."""
     first: Years | None = None
-    """The year of the first round. By default, `every`."""
+    """The year of the first round. By default, `every`. One at 0 follows the results' first row."""
     coverage: Probability = 1
     """Share tested in each round, drawn afresh each time."""
     group: str | None = None

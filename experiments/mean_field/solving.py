@@ -89,14 +89,15 @@ def check_incidence(incidence: str) -> None:
 
 
 def _path(vector: np.ndarray, stretches: Iterator[_Stretch], times: np.ndarray) -> np.ndarray:
-    """The vector at each time. A row at the moment of a round shows its outcome."""
-    path = np.empty((len(times), len(vector)))
+    """The vector at each time. A row at the moment of a round shows its outcome, unless at 0."""
+    path, initial = np.empty((len(times), len(vector))), vector
     for start, end, system, testing_rounds in stretches:
         for each in testing_rounds:
             vector = vector + each.change(vector)
         inside = (start <= times) & (times < end)
         solved = integrate(system.change, vector, [start, *times[inside], min(end, times[-1])])
         path[inside], vector = solved[1:-1], solved[-1]
+    path[times == 0] = initial
     return path
 
 

@@ -116,8 +116,10 @@ def test_a_change_takes_effect_at_its_moment():
 def test_a_round_finds_its_share_at_once():
     values = {"screening.round": {"every": 2, "first": 0, "coverage": 0.5}}
     path = solve_ode(load_scenario(SCREENING_ONLY, values))
-    assert path["undetected"].tolist() == [50, 50, 25, 25, 12.5]
-    assert path["screening_tests"].iloc[0] == 500
+    assert path["undetected"].tolist() == [100, 50, 25, 25, 12.5]
+    assert path["screening_tests"].tolist()[:2] == [0, 500]
+    agents = simulate(load_scenario(SCREENING_ONLY, values), 100).groupby("time")["undetected"]
+    assert_mean(np.transpose([each for _, each in agents]), path["undetected"])
 
 
 def test_on_a_graph_the_rate_is_multiplied_by_the_mean_number_of_partners():
