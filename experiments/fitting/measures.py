@@ -10,6 +10,7 @@ import pandas as pd
 
 from abm import InputError
 from abm.errors import suggest
+from experiments.outcomes.measures import TESTS
 
 Totals = Callable[[str], np.ndarray]
 Kind = Literal["people", "total", "new", "ratio"]
@@ -50,6 +51,10 @@ def _undetected_share(people: Totals) -> np.ndarray:
     return people("undetected") / sum(map(people, ("undetected", "detected", "treated")))
 
 
+def _quotient(*of: str, per: str) -> Callable[[Totals], np.ndarray]:
+    return lambda total: sum(map(total, of)) / total(per)
+
+
 # Each with the column that only some models give.
 _RATIOS = {
     "traced_share": (_traced_share, "diagnoses"),
@@ -57,6 +62,12 @@ _RATIOS = {
     "partners_named_sd": (_partners_named_sd, "partners_named_squared"),
     "naming_none_share": (_naming_none_share, "interviews_naming_none"),
     "undetected_share": (_undetected_share, "undetected"),
+    "mean_years_to_diagnosis": (
+        _quotient("years_to_diagnosis", per="timed_diagnoses"),
+        "timed_diagnoses",
+    ),
+    "tests_per_diagnosis": (_quotient(*TESTS, per="diagnoses"), "tracing_tests"),
+    "cost_per_diagnosis": (_quotient("cost", per="diagnoses"), "cost"),
 }
 
 
@@ -101,7 +112,10 @@ def _find_one(name: str, known: dict[str, Measure]) -> Measure:
     plain = {plain_name(each): measure for each, measure in known.items()}
     found = known.get(name) or plain.get(_OTHER_NAMES.get(plain_name(name), plain_name(name)))
     if found is None:
-        raise InputError(f"'{name}' is not a measure that this model gives. {suggest(name, known)}")
+        giver = (
+            "this scenario gives" if "interviews" in known else "the ODE gives; agents give more"
+        )
+        raise InputError(f"'{name}' is not a measure that {giver}. {suggest(name, known)}")
     return found
 
 

@@ -50,7 +50,7 @@ def test_calibrate_writes_what_run_and_compare_accept(tmp_path, capsys):
         (f"--fit {RATE}=0:1 --data none.csv", "none.csv"),
         (f"--fit {RATE}=0:1 --data d.csv --column new_diagnoses=Falle", "Did you mean 'Fälle'"),
         (f"--fit {RATE}=0:1 --target diagnoses=many", "is not MEASURE"),
-        (f"--fit {RATE}=0:1 --target partners_named_sd=5", "not a measure that this model gives"),
+        (f"--fit {RATE}=0:1 --target partners_named_sd=5", "not a measure that the ODE gives"),
         (f"--fit {RATE}=0:1 --target diagnoses=5 --steps 0", "steps: must be"),
         (
             f"--fit {RATE}=0:1 --target diagnoses=5 --model agents --likelihood poisson",

@@ -19,6 +19,11 @@ RESULTS = pd.DataFrame(
         "interviews_naming_none": [0, 0, 1],
         "partners_named": [0, 1, NAMED.sum()],
         "partners_named_squared": [0, 1, NAMED @ NAMED],
+        "timed_diagnoses": [0, 1, 4],
+        "years_to_diagnosis": [0, 1, 3],
+        "screening_tests": [0, 20, 50],
+        "tracing_tests": [0, 1, 10],
+        "cost": [0, 9, 30],
     }
 )
 KNOWN = known_measures(RESULTS.columns)
@@ -38,6 +43,9 @@ KNOWN = known_measures(RESULTS.columns)
         ("partners_named_mean", NAMED.mean()),
         ("partners_named_sd", NAMED.std()),
         ("naming_none_share", np.mean(NAMED == 0)),
+        ("mean_years_to_diagnosis", 0.75),
+        ("tests_per_diagnosis", 10),
+        ("cost_per_diagnosis", 5),
     ],
 )
 def test_each_measure_is_what_its_name_says(name, expected):
