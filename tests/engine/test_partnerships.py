@@ -84,6 +84,12 @@ def test_the_network_starts_in_its_steady_state_past_included(year):
     assert_mean(named_at(year, size=10**6, cases=1000), 2.5 * 2.5)
 
 
+def test_partnerships_that_ended_before_time_0_lasted_as_long_as_any():
+    graph = finished(scenario(DYNAMIC, size=10**6, cases=500, years=0.01)).graph
+    spans = [span for *_, each in graph.edges(data="partnerships") for span in each]
+    assert_mean([end - start for start, end in spans if end < 0], 0.5)
+
+
 @pytest.mark.parametrize("shape", ["gamma", "lognormal"])
 def test_first_cases_and_their_partners_are_drawn_in_proportion_to_activity(shape):
     keys = {"network": {"activity_cv": 1.2, "activity_shape": shape}}

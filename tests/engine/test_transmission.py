@@ -63,6 +63,23 @@ def test_each_stage_transmits_at_its_own_rate():
     assert_mean(rows.infections, 2000 * 2000 / 3999 * (1 - escapes))
 
 
+def test_a_dynamic_partnership_transmits_by_its_weight_and_afresh_in_each_stage():
+    lifelong = {"per_year": 0.003, "duration": 1000, "weight": 0.5}
+    keys = {
+        "network": {"kind": "dynamic", "partnerships": {"steady": lifelong}},
+        "tracing.lookback": 0,
+        "transmission.per_partnership": 1,
+        "states.S.on_infection": "quiet",
+        "states.quiet.kind": "undetected",
+        "states.X": {"infectiousness": 6, "to": {"chronic": 4}},
+        "states.chronic": {"kind": "undetected", "infectiousness": 1, "to": {"Z": 1}},
+    }
+    rows = last_rows(scenario(keys, size=10**9, cases=1000, years=30), 30)
+    # Partners met later, in 1.25 infectious years, add a fifth of a standard error or less.
+    escapes = 4 / (4 + 3) * 1 / (1 + 0.5)
+    assert_mean(rows.infections / 1000, 3 * (1 - escapes))
+
+
 def test_mixing_grows_at_the_rate_of_a_branching_process():
     keys = {"transmission.rate": 0.8, "states.X.to.Z": 0.3}
     rows = last_rows(scenario(keys, size=10**9, cases=200, years=3), 100)
