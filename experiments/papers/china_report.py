@@ -61,7 +61,9 @@ def _projection(table: pd.DataFrame) -> Figure:
         for band, shade in zip(BANDS, (0.15, 0.28, 0.42, 0.62), strict=True):
             low, high, colour = rows[f"low_{band}"], rows[f"high_{band}"], colormaps["Blues"](shade)
             axes.fill_between(rows["year"], low, high, color=colour, lw=0, label=f"{band}%")
-        axes.plot(rows["year"], rows["central"], color=INK, lw=1, label="Published values")
+        axes.plot(
+            rows["year"], rows["central"], color=INK, lw=1, label="At the published parameters"
+        )
         axes.set_title(outcome)
         count_axis(axes.yaxis)
         _label_years(axes)
