@@ -1,9 +1,11 @@
 """Does reading a network take time and memory in proportion to its size?
 
-Each file is read in a new process. Time is that process's CPU time, and memory is how far the
-reading raised its peak. With ten times the rows, a ratio near 10 is proportional.
+Each file is read in a new process. Time is that process's CPU time, of which user time leaves out
+the kernel's work of supplying fresh pages. Memory is how far the reading raised its peak. With ten
+times the rows, a ratio near 10 is proportional.
 """
 
+import os
 import tempfile
 from pathlib import Path
 
@@ -45,29 +47,33 @@ def write_network(path: Path, form: str, rows: int) -> None:
 
 def measure(path: Path) -> dict[str, float]:
     """Read a file once, and say what that cost."""
-    before = peak_megabytes()
+    before, user = peak_megabytes(), os.times().user
     seconds, contacts = timed(lambda: read_network(FileNetwork(path=str(path))))
     return {
         "file_mb": path.stat().st_size / 1e6,
         "partnerships": len(contacts.source),
         "seconds": seconds,
+        "user_seconds": os.times().user - user,
         "peak_mb": peak_megabytes() - before,
     }
 
 
 def main() -> None:
-    """Print a row for each form and size, with its ratios to the form's first size."""
-    sizes = (1000, 10_000) if is_quick(__doc__) else (1_000_000, 10_000_000)
+    """Print medians for each form and size, with their ratios to the form's first size."""
+    sizes, rounds = ((1000, 10_000), 1) if is_quick(__doc__) else ((1_000_000, 10_000_000), 3)
     results = []
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "network"
+        paths = {rows: Path(folder, str(rows)) for rows in sizes}
         for form in FORMS:
-            for rows in sizes:
+            for rows, path in paths.items():
                 in_new_process(write_network, path, form, rows)
+            # The sizes take turns, so that a busy spell on the machine slows both.
+            for rows, path in [*paths.items()] * rounds:
                 results.append({"form": form, "rows": rows, **in_new_process(measure, path)})
-    table = pd.DataFrame(results)
-    costs = table[["seconds", "peak_mb"]]
-    table[["time_ratio", "memory_ratio"]] = costs / costs.groupby(table["form"]).transform("first")
+    table = pd.DataFrame(results).groupby(["form", "rows"], sort=False).median().reset_index()
+    costs = table[["seconds", "user_seconds", "peak_mb"]]
+    ratios = costs / costs.groupby(table["form"]).transform("first")
+    table[["time_ratio", "user_ratio", "memory_ratio"]] = ratios
     print(table.round(1).to_string(index=False))
 
 

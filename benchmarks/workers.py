@@ -52,7 +52,7 @@ def start_up(label: str, *arguments: str) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    count, rounds = (2, 1) if is_quick(__doc__) else (100, 7)
+    count, rounds = (2, 1) if is_quick(__doc__) else (100, 15)
     with ProcessPoolExecutor(2, mp_context=get_context("spawn")) as pool:
         show([speed_up(preset, count, rounds, pool) for preset in ("cuba", "cuba-network")])
     first_run = "from abm import HIVModel; HIVModel('cuba-network').run_model()"
