@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from abm.files import names
 from abm.files.dialect import quoted
 from abm.files.table import Table
-from abm.files.times import unit_named_by
+from abm.files.times import reads_as_dates, unit_named_by
 from abm.scenario.file_network import FileNetwork
 
 _DATE_PARTS = ("days", "months", "years")
-_ROWS_SAMPLED = 1000
 
 
 def first_doubt(table: Table, positions: dict[str, int], options: FileNetwork) -> str | None:
@@ -25,29 +24,22 @@ def first_doubt(table: Table, positions: dict[str, int], options: FileNetwork) -
 
 
 def _of_the_pair(table: Table, positions: dict[str, int], unused: list[int]) -> Iterator[str]:
-    source, target = positions["source"], positions["target"]
-    first, second = table.title(source), table.title(target)
-    advice = 'network.columns = {{ source = "{}", target = "{}" }}'.format
-    before = [table.names[at] for at in unused if at < target and table.names[at]]
-    if names.plain(first) == "id" and before and _numbers_the_rows(table, source):
-        yield (
-            f"{quoted(first)} may be a person or the number of the row. Say which columns are "
-            f"the partners, as in {advice(before[0], second)}."
-        )
+    first, second = table.title(positions["source"]), table.title(positions["target"])
     others = {names.plain(table.names[at]) for at in unused}
     if names.plain(second) == "partner2" and others & {*names.INDEX_CASES, "partner3"}:
         yield (
             "a row seems to list several partners of one person. Give each partnership a row of "
-            f"its own or, if these two are each other's partners, set {advice(first, second)}."
+            "its own or, if these two are each other's partners, set "
+            f'network.columns = {{ source = "{first}", target = "{second}" }}.'
         )
 
 
 def _of_the_times(table: Table, positions: dict[str, int], unused: list[int]) -> Iterator[str]:
-    for role in ("time", "start", "end"):
+    for role in ("time", "start", "end", "duration"):
         if role in positions and len(parts := _date_parts(table, positions[role], unused)) > 1:
             yield (
-                f"the time is split over {', '.join(map(quoted, parts))}. Join them in one column "
-                f'of dates, or choose one with network.columns = {{ {role} = "{parts[0]}" }}.'
+                f"the time is split over {', '.join(map(quoted, parts))}. Join them in one "
+                f'column, or choose one with network.columns = {{ {role} = "{parts[0]}" }}.'
             )
     if "time" in positions and names.is_a_length(name := table.names[positions["time"]]):
         yield (
@@ -55,7 +47,14 @@ def _of_the_times(table: Table, positions: dict[str, int], unused: list[int]) ->
             f'network.columns = {{ time = "{name}" }}. With no starts, a length can only be a '
             f'weight, {{ weight = "{name}" }}, or be left out, {{ time = "skip" }}.'
         )
+    is_static = not positions.keys() & {"time", "start", "end"}
+    of_a_clinic = names.plain(table.names[positions["target"]]) in ("partner", "contact")
     for at in unused:
+        if is_static and of_a_clinic and reads_as_dates(table.column(at)):
+            yield (
+                f"{quoted(table.title(at))} may be when the two met. If so, set network.columns = "
+                f'{{ time = "{table.title(at)}" }}, and otherwise {{ time = "skip" }}.'
+            )
         if table.names[at].casefold() == "timeset" and table.column(at).matches("^<.*\\d").any():
             yield (
                 "'timeset' holds Gephi's times, which are read only from GEXF. Export that, or "
@@ -63,19 +62,13 @@ def _of_the_times(table: Table, positions: dict[str, int], unused: list[int]) ->
             )
 
 
-def _numbers_the_rows(table: Table, position: int) -> bool:
-    cells = table.cells(position)[:_ROWS_SAMPLED].to_pylist()
-    return any(cells == [str(first + row) for row in range(len(cells))] for first in (0, 1))
-
-
 def _date_parts(table: Table, position: int, unused: list[int]) -> list[str]:
-    """The columns that give this one's day, month and year, if it is one of them."""
+    """The columns that give this one's days, months and years, if it gives one of them."""
 
     def whose(name: str) -> str | None:
-        unit, stem = unit_named_by(name), names.plain(name)
-        if unit not in _DATE_PARTS or names.is_a_length(name):
-            return None
-        return "" if unit_named_by(stem) else stem
+        """What is left of the name without its unit."""
+        unit = unit_named_by(name)
+        return name.casefold().replace(unit[:-1], "", 1) if unit in _DATE_PARTS else None
 
     owner = whose(table.names[position])
     candidates = (table.names[at] for at in sorted([position, *unused]))

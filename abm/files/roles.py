@@ -10,14 +10,14 @@ from abm.errors import InputError
 from abm.files.column import Column
 from abm.files.dialect import quoted
 from abm.files.doubts import first_doubt
-from abm.files.names import BY_ROLE, PAIRS, is_a_length, plain
+from abm.files.names import BY_ROLE, is_a_length, plain
+from abm.files.pairs import named_pair
 from abm.files.table import Table
-from abm.files.times import holds_dates, reads_as_dates
+from abm.files.times import holds_dates
 from abm.scenario.file_network import SKIP, FileNetwork, Role
 
 _PERHAPS_WEIGHTS = ("value", "strength", "freq", "frequency", "count", "n", "w")
 _WEIGHTS_OR_NUMBERING = ("edge", "tie", "link")
-_YEAR = r"^(19|20)\d\d([.,]\d+)?$"
 _GEPHI_TYPES = "(?i)^(directed|undirected|mutual|)$"
 
 
@@ -43,10 +43,12 @@ def find_roles(table: Table, options: FileNetwork) -> Roles:
     _refuse_matrix(table)
     positions = _chosen(table, options)
     taken = {role: at for role, at in positions.items() if role in ("source", "target")}
-    positions = attribute_roles(table, options, _named_pair(table) | taken)
+    pair = named_pair(table)
+    positions = attribute_roles(table, options, pair.positions | taken)
     if {"source", "target"} <= positions.keys():
+        doubt = f"{table.name}: {pair.doubt}" if pair.doubt and "source" not in taken else None
         notes = unused_notes(table, positions, options)
-        return Roles(positions, first_doubt(table, positions, options), notes)
+        return Roles(positions, doubt or first_doubt(table, positions, options), notes)
     return _by_position(table, positions, options)
 
 
@@ -81,11 +83,13 @@ def unused_notes(table: Table, positions: dict[str, int], options: FileNetwork) 
 
 
 def _settle_time_beside_start(table: Table, positions: dict[str, int]) -> None:
-    """A time stands in only for a start that is missing. One called "days" is a duration."""
-    if is_a_length(table.names[positions["time"]]):
-        positions.setdefault("duration", positions.pop("time"))
-    elif not table.column(positions["start"]).missing().any():
-        del positions["time"]
+    """A time stands in only for a start that is missing. A column called "days" is a duration."""
+    time = positions.pop("time")
+    unused = [at for at in range(len(table.names)) if at not in positions.values()]
+    if lengths := [at for at in unused if is_a_length(table.names[at])]:
+        positions.setdefault("duration", lengths[0])
+    if time not in lengths and table.column(positions["start"]).missing().any():
+        positions["time"] = time
 
 
 def _free(table: Table, positions: dict[str, int]) -> dict[str, int]:
@@ -98,23 +102,6 @@ def _chosen(table: Table, options: FileNetwork) -> dict[str, int]:
     if not isinstance(options.columns, dict):
         return {}
     return {role: table.position(name) for role, name in options.columns.items() if name != SKIP}
-
-
-def _named_pair(table: Table) -> dict[str, int]:
-    free = _free(table, {})
-    pairs = [names for names in PAIRS if set(names) <= free.keys()]
-    if pairs[:1] == [("from", "to")] and _from_and_to_are_times(table, free, len(pairs) > 1):
-        del pairs[0]
-    found = (table.position(table.names[free[name]]) for names in pairs[:1] for name in names)
-    return dict(zip(("source", "target"), found, strict=False))
-
-
-def _from_and_to_are_times(table: Table, free: dict[str, int], has_other_pair: bool) -> bool:
-    """They are if they hold dates or, beside another pair of names, calendar years."""
-    if len(table.names) < 4:
-        return False
-    starts = table.column(free["from"])
-    return reads_as_dates(starts) or (has_other_pair and bool(starts.matches(_YEAR).all()))
 
 
 def _likely_weight(table: Table, free: dict[str, int]) -> int | None:

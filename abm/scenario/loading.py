@@ -22,7 +22,7 @@ _PRESETS = Path(__file__).parent.parent / "presets"
 _PATH_KEYS = ("path", "people")
 # A lone backslash, unless it spells a quote or a character by its number.
 _WINDOWS_PATH = re.compile(
-    r'(?m)^[ \t]*(?:network\.)?(base|path|people)[ \t]*=[ \t]*"(?:[^"\\\n]|\\\\)*+'
+    r'(?m)^[^#\n]*?\b(base|path|people)"?[ \t]*=[ \t]*"(?:[^"\\\n]|\\\\)*+'
     r'\\(?!"|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})'
 )
 _DEEPEST_BASE = 50

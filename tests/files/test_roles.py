@@ -10,13 +10,45 @@ from abm import InputError, load_scenario
 from abm.setting import prepare
 from tests.files.saving import days, pairs, read, said, save
 
+CELLS = {
+    "ones": ("P1", "P1", "P2"),
+    "others": ("P2", "P3", "P4"),
+    "row": ("1", "2", "3"),
+    "flag": ("1", "0", "1"),
+    "date": ("2019-03-01", "2019-06-14", "2020-01-20"),
+    "number": ("5", "10", "30"),
+    "word": ("steady", "casual", "casual"),
+}
+
+
+def laid_out(header, kinds):
+    rows = zip(*(CELLS[kind] for kind in kinds.split()), strict=True)
+    return "\n".join([header, *map(",".join, rows)])
+
 
 @pytest.mark.parametrize(
-    "header", ["ID,Patient,Partner", "id,client_id,partner_id", "id,ego,partner"]
+    ("header", "kinds", "is_timed"),
+    [
+        ("ID,Patient,Partner", "row ones others", False),
+        ("id,client_id,partner_id", "row ones others", False),
+        ("index,case,contact", "row ones others", False),
+        ("id,partner_id,index_case", "ones others flag", False),
+        ("case,person,partner", "flag ones others", False),
+        ("case_id,contact_id,partner", "ones others flag", False),
+        ("patient_id,partner_id,partner", "ones others word", False),
+        ("index,node1,node2,contact", "row ones others word", False),
+        ("patient_id,partner_name,contact_date", "ones others date", True),
+        ("patient_id,contact_id,date_of_contact", "ones others date", True),
+        ("male_id,female_id,index,contact_date", "ones others row date", True),
+        ("patient,partner,from_day,to_day", "ones others row number", True),
+        ("buyer,seller,year_from,year_to", "ones others row number", True),
+        ("source,target,year,day_of_week", "ones others number word", True),
+    ],
 )
-def test_a_row_number_is_not_a_person(tmp_path, header):
-    contacts = read(tmp_path, f"{header}\n1,a,b\n2,b,c\n")
-    assert pairs(contacts) == [("a", "b", 1), ("b", "c", 1)]
+def test_flags_dates_and_row_numbers_are_not_people(tmp_path, header, kinds, is_timed):
+    contacts = read(tmp_path, laid_out(header, kinds))
+    assert pairs(contacts) == [("P1", "P2", 1), ("P1", "P3", 1), ("P2", "P4", 1)]
+    assert (contacts.start is not None) == is_timed
 
 
 def test_an_id_that_repeats_is_a_person(tmp_path):
@@ -32,10 +64,11 @@ def test_from_and_to_may_be_dates(tmp_path, pair):
 def test_from_and_to_may_be_years_but_labels_that_look_like_dates_are_people(tmp_path):
     assert read(tmp_path, "ego,alter,from,to\na,b,2010,2012\n", time_unit="years").end == [2]
     assert read(tmp_path, "from,to,x1,x2\npat001,pat002,0,1\n").labels == ["pat001", "pat002"]
+    assert read(tmp_path, "from,to,weight,type\n2019-01,2019-02,2,steady\n").start is None
 
 
 def test_days_beside_a_start_are_a_duration(tmp_path):
-    contacts = read(tmp_path, "source,target,start,days\na,b,2010-01-01,300\n")
+    contacts = read(tmp_path, "source,target,start,days,date\na,b,2010-01-01,300,2020-01-01\n")
     assert days(contacts) == [(0, 300)]
 
 
@@ -53,7 +86,10 @@ def test_a_time_beside_every_start_is_said_to_be_unused(tmp_path):
 @pytest.mark.parametrize(
     ("text", "doubt", "settling"),
     [
-        ("ID,Who,Partner\n1,a,b\n2,b,c", "the number of the row", {"source": "Who"}),
+        ("ID,Who,Partner\n1,a,b\n2,b,c", "'ID' or 'Who'", {"source": "Who"}),
+        ("case,person,partner\nsure,a,b", "'case' or 'person'", {"source": "person"}),
+        ("case,contact,index_date\na,b,2020-01-01", "when the two met", {"time": "skip"}),
+        ("from,to,start,years,months\na,b,2020-01-01,2,3", "split over", {"duration": "years"}),
         ("ego,partner1,partner2\na,b,c", "several partners", {"source": "ego"}),
         ("source,target,months\na,b,3", "for how long", {"time": "months"}),
         ("from,to,start_day,start_year\n1,2,3,2010", "split over", {"start": "start_year"}),

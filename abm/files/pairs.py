@@ -1,0 +1,122 @@
+"""Which two columns name the partners.
+
+Some names settle it. A clinic's words (case, contact, index) also name flags, dates and row
+numbers, so there the cells must agree.
+"""
+
+from itertools import product
+from typing import NamedTuple
+
+from abm.files import names
+from abm.files.column import Column
+from abm.files.dialect import quoted
+from abm.files.table import Table
+from abm.files.times import reads_as_dates
+
+_FROM_TO = ("from", "to")
+_FLAG = r"(?i)^([01](\.0)?|y|n|yes|no|true|false)$"
+_PERHAPS_A_TIME = r"(?i)^(-?\d[\d.,]*|-inf|\d{4}[mqw]\d\d?)$"
+_NOBODY = ("", "sex", "gender", "age", "group")
+_ROWS_SAMPLED = 1000
+
+
+class Pair(NamedTuple):
+    """The positions of source and target, if the names give them, and any doubt about them."""
+
+    positions: dict[str, int]
+    doubt: str | None = None
+
+
+def named_pair(table: Table) -> Pair:
+    """The partners' columns, by the surest names that the table has."""
+    sure = _fitting(table, names.SURE_PAIRS)
+    clinical = _clinical_pair(table) if set(sure) <= {_FROM_TO} else None
+    if next(iter(sure), None) == _FROM_TO:
+        others = sure.keys() - {_FROM_TO, ("name1", "name2"), ("namea", "nameb")}
+        if _are_times(table, sure[_FROM_TO], has_other_pair=bool(others or clinical)):
+            del sure[_FROM_TO]
+    if not sure and clinical:
+        return clinical
+    found = sure or _fitting(table, names.VAGUE_PAIRS)
+    return _pair(table, *next(iter(found.values()))) if found else Pair({})
+
+
+def _pair(table: Table, source: int, target: int, doubt: str | None = None) -> Pair:
+    source, target = (table.position(table.names[at]) for at in (source, target))  # not twice
+    return Pair({"source": source, "target": target}, doubt)
+
+
+def _fitting(
+    table: Table, pairs: tuple[tuple[str, str], ...]
+) -> dict[tuple[str, str], tuple[int, int]]:
+    """Those of the pairs that the table has, with their positions."""
+    found = {pair: [_called(table, name) for name in pair] for pair in pairs}
+    return {pair: (ones[0], twos[0]) for pair, (ones, twos) in found.items() if ones and twos}
+
+
+def _called(table: Table, *plain_names: str) -> list[int]:
+    """The columns of these names that may hold people. Of two alike, the shorter name is first."""
+    by_length = sorted(enumerate(table.names), key=lambda each: len(each[1]))
+    return [
+        at
+        for wanted in plain_names
+        for at, name in by_length
+        if names.plain(name) == wanted and not names.is_of_time(name)
+    ]
+
+
+def _are_times(table: Table, from_and_to: tuple[int, int], *, has_other_pair: bool) -> bool:
+    """Whether `from` and `to` say when, which needs two other columns to say who."""
+    starts = _sample(table, from_and_to[0])
+    if has_other_pair:
+        numeric = starts.matches(_PERHAPS_A_TIME) | starts.missing()
+        return reads_as_dates(starts) or bool(numeric.all())
+    roles = {name for listed in names.BY_ROLE.values() for name in listed}
+    spare = [name for name in table.names if name and names.plain(name) not in roles]
+    return len(spare) >= 2 and reads_as_dates(starts)
+
+
+def _clinical_pair(table: Table) -> Pair | None:
+    sources = _likeliest(table, _called(table, *names.INDEX_CASES, "id"))
+    targets = _likeliest(table, _called(table, "partner", "contact"))
+    pairs = list(product(sources, targets))
+    with_ids = [pair for pair in pairs if all(names.is_an_id(table.names[at]) for at in pair)]
+    if not (pairs := with_ids or pairs):
+        return None
+    source, target = pairs[0]
+    rivals = [other for other, _ in pairs if other != source]
+    if _numbers_the_rows(table, source):
+        before = (at for at in range(target) if at != source)
+        rivals += [at for at in before if table.names[at].casefold() not in _NOBODY]
+    if not rivals:
+        return _pair(table, source, target)
+    first, rival, partner = (table.names[at] for at in (source, rivals[0], target))
+    doubt = (
+        f"the partner of {quoted(partner)} may be {quoted(first)} or {quoted(rival)}. Say which, "
+        f'as in network.columns = {{ source = "{rival}", target = "{partner}" }}.'
+    )
+    return _pair(table, source, target, doubt)
+
+
+def _likeliest(table: Table, positions: list[int]) -> list[int]:
+    """Without flags and row numbers, unless there is nothing else."""
+    if len(positions) > 1:
+        positions = [at for at in positions if not _is_flag(table, at)] or positions
+        positions = [at for at in positions if not _numbers_the_rows(table, at)] or positions
+    return positions
+
+
+def _is_flag(table: Table, position: int) -> bool:
+    cells = _sample(table, position)
+    return bool((cells.matches(_FLAG) | cells.missing()).all())
+
+
+def _numbers_the_rows(table: Table, position: int) -> bool:
+    if table.names[position].casefold() not in ("id", "index", "partner", "contact"):
+        return False
+    cells = _sample(table, position).texts()
+    return any(cells == [str(first + row) for row in range(len(cells))] for first in (0, 1))
+
+
+def _sample(table: Table, position: int) -> Column:
+    return Column(table.title(position), table.cells(position)[:_ROWS_SAMPLED], table.place)
