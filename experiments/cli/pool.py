@@ -1,5 +1,6 @@
 """The workers that the options `--workers` and `--scheduler` ask for."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -20,6 +21,8 @@ def connect(threads: int | None, scheduler: str | None) -> Iterator[Workers]:
         from distributed import Client
     except ImportError:
         raise missing_extra("--scheduler", "cluster") from None
+    # It would log a traceback for a lost scheduler, which the command reports in one line.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
