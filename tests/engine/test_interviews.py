@@ -139,3 +139,9 @@ def test_traced_cases_are_split_by_who_infected_whom():
     either_way = 1000 * 2 / (2 + THETA) / 2
     assert_mean(rows[["traced_infectors", "traced_infectees"]], either_way)
     assert (rows.traced_unlinked == 1000).all()
+
+
+def test_each_follow_up_test_is_a_fresh_chance():
+    tracing = {"test": "poor", "follow_up": [1e-6, 2e-6]}
+    shares = share_at_level_1({"tests.poor.sensitivity": 0.4, "tracing": tracing})
+    assert_mean(shares, (1 - 0.6**3) / 2)

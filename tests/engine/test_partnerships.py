@@ -90,6 +90,15 @@ def test_partnerships_that_ended_before_time_0_lasted_as_long_as_any():
     assert_mean([end - start for start, end in spans if end < 0], 0.5)
 
 
+def test_nobody_is_a_partner_before_they_entered():
+    keys = {"population.entries_per_year": 10**6, "transmission.per_partnership": 0.5}
+    world = finished(scenario(DYNAMIC, keys, size=10**6, cases=100, years=3))._simulation.world
+    drawn = world.partnerships[: world.used["partnerships"]]
+    entered_at = world.lives["entered_at"][drawn["partner"]]
+    assert (entered_at > 0).any()
+    assert (entered_at <= drawn["start"]).all()
+
+
 @pytest.mark.parametrize("shape", ["gamma", "lognormal"])
 def test_first_cases_and_their_partners_are_drawn_in_proportion_to_activity(shape):
     keys = {"network": {"activity_cv": 1.2, "activity_shape": shape}}

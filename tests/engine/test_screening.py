@@ -53,6 +53,14 @@ def test_on_a_graph_activity_is_partners_over_the_mean():
     assert_mean(rows.undetected, 200 * np.exp(-4 / 1.6) + 800 * np.exp(-1 / 1.6))
 
 
+def test_the_uninfected_are_tested_by_their_own_activity():
+    stars = nx.disjoint_union_all([nx.star_graph(4)] * 200)
+    nx.set_node_attributes(stars, dict.fromkeys(range(0, 1000, 5), "Y"), "state")
+    keys = {"network.kind": "file", "screening.doctor": {"rate": 0.2, "by_activity": True}}
+    tests = finished(scenario(keys), graph=stars).counts["screening_tests"]
+    assert tests == pytest.approx(800 / 1.6)
+
+
 def test_each_round_covers_its_share_afresh():
     keys = {"screening.round": {"every": 2, "coverage": 0.3}, "report_every": 1}
     tables = [finished(scenario(keys, cases=600), replicate=n).results for n in range(40)]
