@@ -46,11 +46,16 @@ def synthetic_data(method: str, truth: dict[str, float], rng: np.random.Generato
     return counts
 
 
-def trial(method: str, number: int, ranges: dict = RANGES, **options: int) -> pd.DataFrame:
-    """For one data set: whether each interval holds the truth, and its share of the range."""
+def data_set(method: str, number: int, ranges: dict = RANGES) -> tuple[pd.Series, pd.DataFrame]:
+    """True values drawn from the ranges, and data from them."""
     rng = np.random.default_rng([2024, number])
     truth = pd.Series({key: rng.uniform(*ends) for key, ends in ranges.items()})
-    data = synthetic_data(method, truth.to_dict(), rng)
+    return truth, synthetic_data(method, truth.to_dict(), rng)
+
+
+def trial(method: str, number: int, ranges: dict = RANGES, **options: int) -> pd.DataFrame:
+    """For one data set: whether each interval holds the truth, and its share of the range."""
+    truth, data = data_set(method, number, ranges)
     found = calibrate(SCENARIO, data, ranges, seed=number, **METHODS[method] | options)
     rows = found.intervals.set_index("parameter").loc[truth.index]
     return pd.DataFrame(
