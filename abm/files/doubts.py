@@ -14,7 +14,7 @@ _DATE_PARTS = ("days", "months", "years")
 def first_doubt(table: Table, positions: dict[str, int], options: FileNetwork) -> str | None:
     """What to ask about the roles that the user has not settled, if anything."""
     settled = set(options.columns or ())
-    unused = [at for at in range(len(table.names)) if at not in positions.values()]
+    unused = table.others(positions.values())
     doubts: list[str] = []
     if not settled & {"source", "target"}:
         doubts += _of_the_pair(table, positions, unused)

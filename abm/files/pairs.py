@@ -4,6 +4,7 @@ Some names settle it. A clinic's words (case, contact, index) also name flags, d
 numbers, so there the cells must agree.
 """
 
+from collections import defaultdict
 from itertools import product
 from typing import NamedTuple
 
@@ -17,7 +18,8 @@ _FROM_TO = ("from", "to")
 _FLAG = r"(?i)^([01](\.0)?|y|n|yes|no|true|false)$"
 _PERHAPS_A_TIME = r"(?i)^(-?\d[\d.,]*|-inf|\d{4}[mqw]\d\d?)$"
 _NOBODY = ("", "sex", "gender", "age", "group")
-_ROWS_SAMPLED = 1000
+
+Candidates = dict[str, list[int]]
 
 
 class Pair(NamedTuple):
@@ -29,15 +31,16 @@ class Pair(NamedTuple):
 
 def named_pair(table: Table) -> Pair:
     """The partners' columns, by the surest names that the table has."""
-    sure = _fitting(table, names.SURE_PAIRS)
-    clinical = _clinical_pair(table) if set(sure) <= {_FROM_TO} else None
+    candidates = _by_plain_name(table)
+    sure = _fitting(candidates, names.SURE_PAIRS)
+    clinical = _clinical_pair(table, candidates) if set(sure) <= {_FROM_TO} else None
     if next(iter(sure), None) == _FROM_TO:
         others = sure.keys() - {_FROM_TO, ("name1", "name2"), ("namea", "nameb")}
         if _are_times(table, sure[_FROM_TO], has_other_pair=bool(others or clinical)):
             del sure[_FROM_TO]
     if not sure and clinical:
         return clinical
-    found = sure or _fitting(table, names.VAGUE_PAIRS)
+    found = sure or _fitting(candidates, names.VAGUE_PAIRS)
     return _pair(table, *next(iter(found.values()))) if found else Pair({})
 
 
@@ -46,23 +49,28 @@ def _pair(table: Table, source: int, target: int, doubt: str | None = None) -> P
     return Pair({"source": source, "target": target}, doubt)
 
 
+def _by_plain_name(table: Table) -> Candidates:
+    """The columns that may hold people. Of two alike, the shorter name is first."""
+    candidates = defaultdict(list)
+    for at, name in sorted(enumerate(table.names), key=lambda each: len(each[1])):
+        if not names.is_of_time(name):
+            candidates[names.plain(name)].append(at)
+    return dict(candidates)
+
+
 def _fitting(
-    table: Table, pairs: tuple[tuple[str, str], ...]
+    candidates: Candidates, pairs: tuple[tuple[str, str], ...]
 ) -> dict[tuple[str, str], tuple[int, int]]:
     """Those of the pairs that the table has, with their positions."""
-    found = {pair: [_called(table, name) for name in pair] for pair in pairs}
-    return {pair: (ones[0], twos[0]) for pair, (ones, twos) in found.items() if ones and twos}
+    return {
+        (one, two): (candidates[one][0], candidates[two][0])
+        for one, two in pairs
+        if one in candidates and two in candidates
+    }
 
 
-def _called(table: Table, *plain_names: str) -> list[int]:
-    """The columns of these names that may hold people. Of two alike, the shorter name is first."""
-    by_length = sorted(enumerate(table.names), key=lambda each: len(each[1]))
-    return [
-        at
-        for wanted in plain_names
-        for at, name in by_length
-        if names.plain(name) == wanted and not names.is_of_time(name)
-    ]
+def _called(candidates: Candidates, *plain_names: str) -> list[int]:
+    return [at for name in plain_names for at in candidates.get(name, ())]
 
 
 def _are_times(table: Table, from_and_to: tuple[int, int], *, has_other_pair: bool) -> bool:
@@ -76,9 +84,9 @@ def _are_times(table: Table, from_and_to: tuple[int, int], *, has_other_pair: bo
     return len(spare) >= 2 and reads_as_dates(starts)
 
 
-def _clinical_pair(table: Table) -> Pair | None:
-    sources = _likeliest(table, _called(table, *names.INDEX_CASES, "id"))
-    targets = _likeliest(table, _called(table, "partner", "contact"))
+def _clinical_pair(table: Table, candidates: Candidates) -> Pair | None:
+    sources = _likeliest(table, _called(candidates, *names.INDEX_CASES, "id"))
+    targets = _likeliest(table, _called(candidates, "partner", "contact"))
     pairs = list(product(sources, targets))
     with_ids = [pair for pair in pairs if all(names.is_an_id(table.names[at]) for at in pair)]
     if not (pairs := with_ids or pairs):
@@ -119,4 +127,4 @@ def _numbers_the_rows(table: Table, position: int) -> bool:
 
 
 def _sample(table: Table, position: int) -> Column:
-    return Column(table.title(position), table.cells(position)[:_ROWS_SAMPLED], table.place)
+    return Column(table.title(position), table.cells(position), table.place).top()

@@ -74,8 +74,7 @@ def attribute_roles(table: Table, options: FileNetwork, pair: dict[str, int]) ->
 
 def unused_notes(table: Table, positions: dict[str, int], options: FileNetwork) -> tuple[str, ...]:
     """A note of the columns that play no part, so that none is ignored in silence."""
-    positions_left = set(range(_has_row_names(table), len(table.names))) - {*positions.values()}
-    unused = [table.title(at) for at in sorted(positions_left)]
+    unused = [table.title(at) for at in _spare(table, positions)]
     if not unused or options.columns is not None:
         return ()
     listed = ", ".join(map(quoted, unused[:8])) + (", ..." if len(unused) > 8 else "")
@@ -85,7 +84,7 @@ def unused_notes(table: Table, positions: dict[str, int], options: FileNetwork) 
 def _settle_time_beside_start(table: Table, positions: dict[str, int]) -> None:
     """A time stands in only for a start that is missing. A column called "days" is a duration."""
     time = positions.pop("time")
-    unused = [at for at in range(len(table.names)) if at not in positions.values()]
+    unused = table.others(positions.values())
     if lengths := [at for at in unused if is_a_length(table.names[at])]:
         positions.setdefault("duration", lengths[0])
     if time not in lengths and table.column(positions["start"]).missing().any():
@@ -123,6 +122,11 @@ def _has_row_names(table: Table) -> bool:
     return not table.names[0] and len(table.names) > 2 and all(table.names[1:])
 
 
+def _spare(table: Table, positions: dict[str, int]) -> list[int]:
+    """The columns that hold neither a role nor the names of the rows."""
+    return table.others([*positions.values(), *([0] if _has_row_names(table) else [])])
+
+
 def _as_listed(table: Table, columns: list[str]) -> dict[str, int]:
     width = len(table.names)
     if len(columns) > width:
@@ -135,8 +139,7 @@ def _as_listed(table: Table, columns: list[str]) -> dict[str, int]:
 
 def _by_position(table: Table, positions: dict[str, int], options: FileNetwork) -> Roles:
     """The first two columns without a role are the partners, if no others are left in doubt."""
-    first = int(_has_row_names(table))
-    spare = [at for at in range(first, len(table.names)) if at not in positions.values()]
+    spare = _spare(table, positions)
     needed = [role for role in ("source", "target") if role not in positions]
     if len(spare) < len(needed):
         names = ", ".join(map(quoted, table.names[:8]))
@@ -157,7 +160,7 @@ def _by_position(table: Table, positions: dict[str, int], options: FileNetwork) 
 
 def _question(table: Table, spare: list[int]) -> str:
     column = table.column(spare[0])
-    seen = ", ".join(map(quoted, pc.unique(column.cells[:1000])[:3].to_pylist()))
+    seen = ", ".join(map(quoted, pc.unique(column.top().cells)[:3].to_pylist()))
     if any(table.names):
         names = ", ".join(map(quoted, table.names[:8]))
         cause = f"the names {names} do not say what each column holds"

@@ -1,7 +1,7 @@
 """A table of text that knows where each of its rows came from."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -49,6 +49,10 @@ class Table:
                 return found[0]
         nearest = suggest(name, filter(None, self.names))
         raise InputError(f"{self.name}: there is no column {quoted(name)}. {nearest}")
+
+    def others(self, taken: Collection[int]) -> list[int]:
+        """The positions of all columns but these."""
+        return [at for at in range(len(self.names)) if at not in taken]
 
     def column(self, which: str | int) -> Column:
         """A column, by name or by position."""

@@ -53,14 +53,14 @@ def unit_named_by(name: str) -> str | None:
 
 def holds_dates(column: Column) -> bool:
     """Whether a column's first values look like dates rather than numbers."""
-    top = replace(column, cells=column.cells[:1000])
+    top = column.top()
     given = ~(top.missing() | top.matches(_ONGOING) | top.matches(_EVER_SINCE))
     return bool(2 * top.matches(_DATE).sum() > given.sum())
 
 
 def reads_as_dates(column: Column) -> bool:
     """Whether its first values are dates for certain: a label such as pat001 only looks it."""
-    top = replace(column, cells=column.cells[:1000])
+    top = column.top()
     try:
         return holds_dates(top) and bool(read_dates([top.blanked(top.missing())], None))
     except InputError as error:
