@@ -10,7 +10,7 @@ import pandas as pd
 
 from abm import InputError
 from abm.errors import suggest
-from experiments.outcomes.measures import TESTS
+from experiments.outcomes import measures as outcomes
 
 Totals = Callable[[str], np.ndarray]
 Kind = Literal["people", "total", "new", "ratio"]
@@ -51,8 +51,8 @@ def _undetected_share(people: Totals) -> np.ndarray:
     return people("undetected") / sum(map(people, ("undetected", "detected", "treated")))
 
 
-def _quotient(*of: str, per: str) -> Callable[[Totals], np.ndarray]:
-    return lambda total: sum(map(total, of)) / total(per)
+def _as_in_a_comparison(outcome: outcomes.Measure) -> Callable[[Totals], np.ndarray]:
+    return lambda total: np.divide(sum(map(total, outcome.of)), sum(map(total, outcome.per)))
 
 
 # Each with the column that only some models give.
@@ -62,12 +62,14 @@ _RATIOS = {
     "partners_named_sd": (_partners_named_sd, "partners_named_squared"),
     "naming_none_share": (_naming_none_share, "interviews_naming_none"),
     "undetected_share": (_undetected_share, "undetected"),
-    "mean_years_to_diagnosis": (
-        _quotient("years_to_diagnosis", per="timed_diagnoses"),
-        "timed_diagnoses",
-    ),
-    "tests_per_diagnosis": (_quotient(*TESTS, per="diagnoses"), "tracing_tests"),
-    "cost_per_diagnosis": (_quotient("cost", per="diagnoses"), "cost"),
+    **{
+        outcome.name: (_as_in_a_comparison(outcome), column)
+        for outcome, column in (
+            (outcomes.YEARS_TO_DIAGNOSIS, "timed_diagnoses"),
+            (outcomes.TESTS_PER_DIAGNOSIS, "tracing_tests"),
+            (outcomes.COST_PER_DIAGNOSIS, "cost"),
+        )
+    },
 }
 
 

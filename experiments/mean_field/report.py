@@ -1,12 +1,12 @@
 """The report of `hivabm ode`."""
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from abm import Scenario
 from experiments.mean_field.omissions import left_out
 from experiments.outcomes.curves import calendar
+from experiments.outcomes.summary import thinned
 from experiments.report.page import Page
 from experiments.report.palette import KIND_COLOURS, KIND_LABELS, level_colour
 from experiments.report.style import count_axis, new_figure, styled
@@ -18,7 +18,7 @@ CAPTIONS = {
         "The growth rate is that of the number infected, per year, under linear incidence."
     ),
 }
-_MOST_ROWS = 11
+_MOST_PERIODS = 10
 _MOST_LEVELS = 7
 
 
@@ -35,8 +35,7 @@ def time_axis(scenario: Scenario, times: pd.Series) -> tuple[str, pd.Series]:
 
 def overview(scenario: Scenario, path: pd.DataFrame) -> pd.DataFrame:
     """The main columns at a few evenly spaced times."""
-    step = -(-(len(path) - 1) // (_MOST_ROWS - 1))
-    rows = path.iloc[np.unique([*range(0, len(path), step), len(path) - 1])]
+    rows = thinned(path, _MOST_PERIODS)
     kinds = [kind for kind in KIND_COLOURS if scenario.states_of(kind)]  # type: ignore[arg-type]
     label, years = time_axis(scenario, rows["time"])
     table = rows[[*kinds, "infections", "diagnoses"]].round().rename(columns={"aids": "AIDS"})

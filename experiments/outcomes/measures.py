@@ -65,6 +65,7 @@ DEATHS = _total("hiv_deaths", "HIV deaths", headline=True)
 TESTS_PER_DIAGNOSIS = Measure(
     "tests_per_diagnosis", "Tests per diagnosis", TESTS, ("diagnoses",), headline=True
 )
+COST_PER_DIAGNOSIS = Measure("cost_per_diagnosis", "Cost per diagnosis", ("cost",), ("diagnoses",))
 WAIT = Measure("mean_waiting_years", "Years of waiting", ("waiting_years",), ("partners_traced",))
 
 INFECTOR_SHARE = _share("infector_share", "Traced: infectors", TRACED[:1], TRACED)
@@ -82,7 +83,7 @@ _QUEUE = (
     _total("backlog", "Backlog"),
     _total("partners_expired", "Names given up"),
 )
-_COSTS = (COST, Measure("cost_per_diagnosis", "Cost per diagnosis", ("cost",), ("diagnoses",)))
+_COSTS = (COST, COST_PER_DIAGNOSIS)
 
 
 def measures_for(scenarios: Sequence[Scenario], columns: Collection[str]) -> list[Measure]:
