@@ -15,6 +15,8 @@ from abm.files.table import Table
 from abm.files.times import reads_as_dates
 
 _FROM_TO = ("from", "to")
+_NAMES = (("name1", "name2"), ("namea", "nameb"))
+_YEAR = r"^(19|20)\d\d([.,]\d+)?$"
 _FLAG = r"(?i)^([01](\.0)?|y|n|yes|no|true|false)$"
 _PERHAPS_A_TIME = r"(?i)^(-?\d[\d.,]*|-inf|\d{4}[mqw]\d\d?)$"
 _NOBODY = ("", "sex", "gender", "age", "group")
@@ -35,9 +37,16 @@ def named_pair(table: Table) -> Pair:
     sure = _fitting(candidates, names.SURE_PAIRS)
     clinical = _clinical_pair(table, candidates) if set(sure) <= {_FROM_TO} else None
     if next(iter(sure), None) == _FROM_TO:
-        others = sure.keys() - {_FROM_TO, ("name1", "name2"), ("namea", "nameb")}
-        if _are_times(table, sure[_FROM_TO], has_other_pair=bool(others or clinical)):
+        from_and_to = sure[_FROM_TO]
+        _, *namesakes = zip(candidates["from"], candidates["to"], strict=False)
+        with_ids = [pair for pair in namesakes if _are_ids(table, pair)]
+        others = sure.keys() - {_FROM_TO, *_NAMES}
+        if _are_times(table, from_and_to, has_other_pair=bool(with_ids or others or clinical)):
+            if with_ids:
+                return _pair(table, *with_ids[0])
             del sure[_FROM_TO]
+        elif named := next((sure[pair] for pair in _NAMES if pair in sure), None):
+            return _pair(table, *from_and_to, _doubt_beside_names(table, from_and_to, named))
     if not sure and clinical:
         return clinical
     found = sure or _fitting(candidates, names.VAGUE_PAIRS)
@@ -77,18 +86,38 @@ def _are_times(table: Table, from_and_to: tuple[int, int], *, has_other_pair: bo
     """Whether `from` and `to` say when, which needs two other columns to say who."""
     starts = _sample(table, from_and_to[0])
     if has_other_pair:
-        numeric = starts.matches(_PERHAPS_A_TIME) | starts.missing()
-        return reads_as_dates(starts) or bool(numeric.all())
+        return reads_as_dates(starts) or _all_match(starts, _PERHAPS_A_TIME)
     roles = {name for listed in names.BY_ROLE.values() for name in listed}
     spare = [name for name in table.names if name and names.plain(name) not in roles]
     return len(spare) >= 2 and reads_as_dates(starts)
+
+
+def _doubt_beside_names(table: Table, ends: tuple[int, int], named: tuple[int, int]) -> str | None:
+    """Numbers beside two names are their ids, unless they look like years or one has two names."""
+    numbers = [_sample(table, at) for at in ends]
+    if not _all_match(numbers[0], _PERHAPS_A_TIME):
+        return None
+    people = {
+        person
+        for ids, at in zip(numbers, named, strict=True)
+        for person in zip(ids.texts(), _sample(table, at).texts(), strict=True)
+        if person[1]
+    }
+    if len(dict(people)) == len(people) and not _all_match(numbers[0], _YEAR):
+        return None
+    start, end, one, other = (table.names[at] for at in (*ends, *named))
+    return (
+        f"{quoted(start)} and {quoted(end)} may be times or people. If they are times, set "
+        f'network.columns = {{ source = "{one}", target = "{other}" }}, and otherwise '
+        f'{{ source = "{start}", target = "{end}" }}.'
+    )
 
 
 def _clinical_pair(table: Table, candidates: Candidates) -> Pair | None:
     sources = _likeliest(table, _called(candidates, *names.INDEX_CASES, "id"))
     targets = _likeliest(table, _called(candidates, "partner", "contact"))
     pairs = list(product(sources, targets))
-    with_ids = [pair for pair in pairs if all(names.is_an_id(table.names[at]) for at in pair)]
+    with_ids = [pair for pair in pairs if _are_ids(table, pair)]
     if not (pairs := with_ids or pairs):
         return None
     source, target = pairs[0]
@@ -114,9 +143,16 @@ def _likeliest(table: Table, positions: list[int]) -> list[int]:
     return positions
 
 
+def _are_ids(table: Table, pair: tuple[int, int]) -> bool:
+    return all(names.is_an_id(table.names[at]) for at in pair)
+
+
 def _is_flag(table: Table, position: int) -> bool:
-    cells = _sample(table, position)
-    return bool((cells.matches(_FLAG) | cells.missing()).all())
+    return _all_match(_sample(table, position), _FLAG)
+
+
+def _all_match(cells: Column, pattern: str) -> bool:
+    return bool((cells.matches(pattern) | cells.missing()).all())
 
 
 def _numbers_the_rows(table: Table, position: int) -> bool:

@@ -55,7 +55,7 @@ def test_an_id_that_repeats_is_a_person(tmp_path):
     assert read(tmp_path, "id,age,partner\n1,30,2\n1,30,3\n").labels == ["1", "2", "3"]
 
 
-@pytest.mark.parametrize("pair", ["ego,alter", "Name A,Name B", "buyer,seller"])
+@pytest.mark.parametrize("pair", ["ego,alter", "Name A,Name B", "buyer,seller", "from_id,to_id"])
 def test_from_and_to_may_be_dates(tmp_path, pair):
     contacts = read(tmp_path, f"{pair},From,To\na,b,2010-01-01,2010-01-31\nb,c,2010-01-11,\n")
     assert (contacts.labels, days(contacts)) == (["a", "b", "c"], [(0, 30), (10, float("inf"))])
@@ -65,6 +65,20 @@ def test_from_and_to_may_be_years_but_labels_that_look_like_dates_are_people(tmp
     assert read(tmp_path, "ego,alter,from,to\na,b,2010,2012\n", time_unit="years").end == [2]
     assert read(tmp_path, "from,to,x1,x2\npat001,pat002,0,1\n").labels == ["pat001", "pat002"]
     assert read(tmp_path, "from,to,weight,type\n2019-01,2019-02,2,steady\n").start is None
+
+
+@pytest.mark.parametrize(
+    ("pair", "keys"),
+    [("from_id,to_id", {}), ("name1,name2", {"columns": {"source": "name1", "target": "name2"}})],
+)
+def test_from_and_to_may_be_years_beside_ids_or_names(tmp_path, pair, keys):
+    contacts = read(tmp_path, f"from,to,{pair}\n2010,2012,a,b\n", time_unit="years", **keys)
+    assert (contacts.labels, contacts.end) == (["a", "b"], [2])
+
+
+def test_numbers_that_each_have_one_name_are_people_even_if_two_share_it(tmp_path):
+    text = "from,to,name1,name2\n1,2,Ann,Bo\n2,3,Bo,Ann\n2,4,,Cy\n"
+    assert read(tmp_path, text).labels == ["1", "2", "3", "4"]
 
 
 def test_days_beside_a_start_are_a_duration(tmp_path):
@@ -90,6 +104,8 @@ def test_a_time_beside_every_start_is_said_to_be_unused(tmp_path):
         ("case,person,partner\nsure,a,b", "'case' or 'person'", {"source": "person"}),
         ("case,contact,index_date\na,b,2020-01-01", "when the two met", {"time": "skip"}),
         ("from,to,start,years,months\na,b,2020-01-01,2,3", "split over", {"duration": "years"}),
+        ("from,to,name1,name2\n2010,2012,a,b", "times or people", {"source": "from"}),
+        ("from,to,name1,name2\n0,30,a,b\n0,9,c,b", "times or people", {"source": "from"}),
         ("ego,partner1,partner2\na,b,c", "several partners", {"source": "ego"}),
         ("source,target,months\na,b,3", "for how long", {"time": "months"}),
         ("from,to,start_day,start_year\n1,2,3,2010", "split over", {"start": "start_year"}),
