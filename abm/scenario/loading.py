@@ -100,16 +100,24 @@ def _read(name: str, folder: Path, children: tuple[Path, ...]) -> Tree:
 
 def _parse(path: Path) -> Tree:
     text = read_text(path, limit_bytes=limits.SCENARIO_BYTES)
+    try:
+        tree = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        _refuse_windows_path(path, text)
+        raise InputError(f"{path}: not valid TOML: {error}.") from None
+    # "data\net.csv" is valid TOML, but has a line break in it.
+    if not all(each.isprintable() for each in [str(tree.get("base")), *_paths(tree).values()]):
+        _refuse_windows_path(path, text)
+    return tree
+
+
+def _refuse_windows_path(path: Path, text: str) -> None:
     if found := _WINDOWS_PATH.search(text):
         line = text.count("\n", 0, found.start()) + 1
         raise InputError(
             f"{path}, line {line}: {found[1]}: between double quotes, a backslash is an escape. "
             "Write the path with / or in single quotes."
-        )
-    try:
-        return tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}.") from None
+        ) from None
 
 
 def _over_base(tree: Tree, folder: Path, label: str, children: tuple[Path, ...]) -> Tree:
@@ -124,12 +132,15 @@ def _over_base(tree: Tree, folder: Path, label: str, children: tuple[Path, ...])
 
 def _anchored(tree: Tree, folder: Path) -> Tree:
     """The tree with its paths made absolute, so that it means the same from any folder."""
+    paths = {
+        key: os.path.abspath(folder / os.path.expanduser(path))  # noqa: PTH100, PTH111
+        for key, path in _paths(tree).items()
+    }
+    return {**tree, "network": tree["network"] | paths} if paths else dict(tree)
+
+
+def _paths(tree: Tree) -> dict[str, str]:
     network = tree.get("network")
     if not isinstance(network, dict):
-        return dict(tree)
-    paths = {
-        key: os.path.abspath(folder / os.path.expanduser(network[key]))  # noqa: PTH100, PTH111
-        for key in _PATH_KEYS
-        if isinstance(network.get(key), str)
-    }
-    return {**tree, "network": network | paths}
+        return {}
+    return {key: network[key] for key in _PATH_KEYS if isinstance(network.get(key), str)}

@@ -84,3 +84,9 @@ def test_a_windows_path_in_double_quotes_is_explained(tmp_path, path):
         load_scenario(tmp_path / "mine.toml")
     (tmp_path / "mine.toml").write_text(text.format(path.replace("\\", "\\\\")))
     assert load_scenario(tmp_path / "mine.toml").network.path.endswith(path)
+
+
+def test_a_description_may_quote_a_windows_path(tmp_path):
+    quotation = r'Was: path = "C:\net.csv"'
+    (tmp_path / "mine.toml").write_text(f"base = 'cuba'\ndescription = '{quotation}'")
+    assert load_scenario(tmp_path / "mine.toml").description == quotation
