@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from abm import batches
+from abm import HIVModel, batches
 from tests.building import AS_IN_CUBA, DYNAMIC, finished, last_rows, scenario
 from tests.engine import whole_network
 from tests.statistics import assert_mean, assert_same_mean
@@ -140,6 +140,22 @@ def test_someone_active_again_starts_without_partners():
     ]
     assert any(start > back for start, _, back in spans)
     assert all(end < 0.01 or start > back for start, end, back in spans)
+
+
+def test_past_partners_are_drawn_among_those_who_were_active_then():
+    keys = {
+        "population.initial": {"Z": 4000},
+        "network.partnerships.casual.duration": 1e-6,
+        "changes": [{"at": 2.5, "set": {"states.Z.to.Y": 1e4}}],
+        "tracing.lookback": 2,
+        "report_every": 3,
+    }
+    model = HIVModel(scenario(DYNAMIC, keys, size=5000, years=4), rng=1)
+    model.step()
+    cases = model.agents.select(lambda person: person.kind == "susceptible").do("infect")
+    # A partner since the return is what made them agents, so only the years before it count.
+    earlier = [len(each.partners_within(2)) - len(each.partners_within(0.5)) for each in cases]
+    assert_mean(earlier, 2.5 * 1.5)
 
 
 def test_a_tiny_group_in_a_large_population_has_a_mean_activity_of_1():
