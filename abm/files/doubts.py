@@ -37,9 +37,10 @@ def _of_the_pair(table: Table, positions: dict[str, int], unused: list[int]) -> 
 def _of_the_times(table: Table, positions: dict[str, int], unused: list[int]) -> Iterator[str]:
     for role in ("time", "start", "end", "duration"):
         if role in positions and len(parts := _date_parts(table, positions[role], unused)) > 1:
+            longest = max(parts, key=lambda part: _DATE_PARTS.index(unit_named_by(part)))
             yield (
                 f"the time is split over {', '.join(map(quoted, parts))}. Join them in one "
-                f'column, or choose one with network.columns = {{ {role} = "{parts[0]}" }}.'
+                f'column, or choose one with network.columns = {{ {role} = "{longest}" }}.'
             )
     if "time" in positions and names.is_a_length(name := table.names[positions["time"]]):
         yield (
@@ -47,19 +48,29 @@ def _of_the_times(table: Table, positions: dict[str, int], unused: list[int]) ->
             f'network.columns = {{ time = "{name}" }}. With no starts, a length can only be a '
             f'weight, {{ weight = "{name}" }}, or be left out, {{ time = "skip" }}.'
         )
-    is_static = not positions.keys() & {"time", "start", "end"}
-    of_a_clinic = names.plain(table.names[positions["target"]]) in ("partner", "contact")
+    if not positions.keys() & {"time", "start", "end"}:
+        yield from _of_spare_dates(table, positions["target"], unused)
     for at in unused:
-        if is_static and of_a_clinic and reads_as_dates(table.column(at)):
-            yield (
-                f"{quoted(table.title(at))} may be when the two met. If so, set network.columns = "
-                f'{{ time = "{table.title(at)}" }}, and otherwise {{ time = "skip" }}.'
-            )
         if table.names[at].casefold() == "timeset" and table.column(at).matches("^<.*\\d").any():
             yield (
                 "'timeset' holds Gephi's times, which are read only from GEXF. Export that, or "
                 'set network.columns = { time = "skip" } for a static network.'
             )
+
+
+def _of_spare_dates(table: Table, target: int, unused: list[int]) -> Iterator[str]:
+    dated = [table.title(at) for at in unused if reads_as_dates(table.sample(at))]
+    if len(dated) > 1:
+        yield (
+            f"{', '.join(map(quoted, dated))} hold dates. Say which are the partnership's, as in "
+            f'network.columns = {{ start = "{dated[0]}", end = "{dated[1]}" }}, or set '
+            '{ time = "skip" } for a static network.'
+        )
+    elif dated and names.plain(table.names[target]).startswith(("partner", "contact")):
+        yield (
+            f"{quoted(dated[0])} may be when the two met. If so, set network.columns = "
+            f'{{ time = "{dated[0]}" }}, and otherwise {{ time = "skip" }}.'
+        )
 
 
 def _date_parts(table: Table, position: int, unused: list[int]) -> list[str]:

@@ -42,7 +42,9 @@ def find_start(rows: list[Row], known: Known, header: bool | None) -> Start:
         return Start(first, header)
     if _is_over_row_names(rows[first], usual) and _are_names(rows[first][1:]):
         return Start(first, is_header=True)
-    return Start(first, is_header=False, certain=_resembles(rows[first], rows[first + 1 :]))
+    row, below = rows[first], rows[first + 1 :]
+    certain = _resembles(row, below) and not _may_be_pandas_numbering(row, below)
+    return Start(first, is_header=False, certain=certain)
 
 
 def names_columns(row: Row, others: list[Row], known: Known, needed: int = 2) -> bool:
@@ -73,6 +75,12 @@ def _are_names(cells: Row) -> bool:
     """Words, or the numbering that stands in for names."""
     numberings = ([str(first + at) for at in range(len(cells))] for first in (0, 1))
     return len(cells) > 1 and (cells in numberings or "9" not in map(_shape, cells))
+
+
+def _may_be_pandas_numbering(row: Row, below: list[Row]) -> bool:
+    """Whether it counts its cells from 0, and no row below has a 0 among its first two."""
+    counts = row == [str(at) for at in range(len(row))]
+    return counts and bool(below) and not any("0" in other[:2] for other in below)
 
 
 def _is_title(row: Row, usual: int) -> bool:

@@ -16,13 +16,17 @@ from abm.files.distinct import distinct
 Positions = NDArray[np.int32]
 
 _SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!")
+_NAMES_NOBODY = (
+    "names nobody. Fill it in or delete the row; people with no partner go in network.people."
+)
+_UNNAMED = (*MISSING, "unknown", "anonymous", "anon", "refused", "missing", "?")
 _NUMBER = r"^\d{1,15}(\.\d*)?([eE]\+?\d\d?)?$"
 
 
 def number_people(columns: Sequence[Column], name: str) -> tuple[pa.Array, list[Positions]]:
     """Everyone whom the columns name, in order, and each cell's position among them."""
     for column in columns:
-        column.refuse(column.empty(), "names nobody. People with no partner go in network.people.")
+        column.refuse(column.empty(), _NAMES_NOBODY)
         faults = as_mask(pc.is_in(column.cells, pa.array(_SPREADSHEET_ERRORS)))
         column.refuse(faults, "is a spreadsheet's error, not a person.")
     cells = [chunk for column in columns for chunk in column.cells.chunks]
@@ -56,7 +60,7 @@ def check_people(name: str, count: int) -> None:
 
 def label_notes(labels: pa.Array, name: str) -> list[str]:
     """Labels are kept as typed, which is worth saying where that may not be what was meant."""
-    gaps = labels.filter(pc.is_in(pc.ascii_lower(labels), pa.array(MISSING)))[:1].to_pylist()
+    gaps = labels.filter(pc.is_in(pc.ascii_lower(labels), pa.array(_UNNAMED)))[:3].to_pylist()
     notes = [f"{name}: {quoted(gap)} is read as a person, not as a missing value." for gap in gaps]
     numeric = labels.filter(pc.match_substring_regex(labels, _NUMBER))
     if pair := _alike(numeric, numeric.cast(pa.float64())) or lookalikes(labels):

@@ -25,7 +25,7 @@ SURE_PAIRS = (
 )
 VAGUE_PAIRS = _numbered("var", "v", "x", "p", "n")
 INDEX_CASES = (
-    *("index", "indexcase", "case", "person", "ego"),
+    *("index", "indexcase", "indexclient", "indexpatient", "case", "person", "ego"),
     *("patient", "client", "respondent", "participant", "subject"),
 )
 BY_ROLE = {
@@ -34,12 +34,15 @@ BY_ROLE = {
     "end": ("end", "terminus", "stop", "finish", "ended", "until", "to"),
     "time": ("date", "datetime", "timestamp", "time", "when", "t", "day", "week", "month", "year"),
     "duration": ("duration",),
-    "type": ("type", "partnershiptype", "kind"),
+    "type": ("type", "partnershiptype", "relationshiptype", "reltype", "kind"),
 }
 _LISTS = (*SURE_PAIRS, *VAGUE_PAIRS, INDEX_CASES, ("id", "partner", "contact"), *BY_ROLE.values())
 _KNOWN = {name for names in _LISTS for name in names if len(name) > 1}
+_STARTS_AND_ENDS = {*BY_ROLE["start"], *BY_ROLE["end"]} - {"from", "to"}
 _ENCOUNTERS = ("contact", "encounter", "sex", "exposure")
-_FILLERS = {"id", "date", "time", "at", "of"}
+_FILLERS = {"id", "uid", "date", "time", "at", "of"}
+_SPANS = ("partnership", "relationship", "rel", "exposure", "t")
+_RUN_TOGETHER = re.compile(rf"\b({'|'.join(sorted(_KNOWN))})(id|date|time)\b")
 
 
 def is_known(name: str) -> bool:
@@ -55,6 +58,8 @@ def plain(name: str) -> str:
     telling = [word for word in words if word not in _FILLERS and not unit_named_by(word)]
     if "".join(telling) in _ENCOUNTERS and "date" in words:
         return "date"
+    if len(telling) == 2 and telling[0] in _SPANS and telling[1] in _STARTS_AND_ENDS:
+        return telling[1]
     if not telling and sum(bool(unit_named_by(word)) for word in words) > 1:  # day of week
         return "".join(words)
     return "".join(telling) or (words[0].removesuffix("s") if words else "")
@@ -76,4 +81,5 @@ def is_an_id(name: str) -> bool:
 
 
 def _words(name: str) -> list[str]:
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name).lower()
+    return re.findall(r"\w+", _RUN_TOGETHER.sub(r"\1 \2", spaced))

@@ -47,6 +47,9 @@ def _read_source(options: FileNetwork) -> Source:
     parsed = _parse(options.path, options)
     if isinstance(parsed, Table):
         found = roles.find_roles(parsed, options)
+        partners = (parsed.column(found.positions[role]) for role in ("source", "target"))
+        if found.question and any(column.empty().any() for column in partners):
+            raise AmbiguityError(found.question)  # the gaps may only show that the guess is wrong
         source = _source(parsed, found.positions, None, listed_people(options))
         return replace(source, notes=[*source.notes, *found.notes], question=found.question)
     edges, nodes = parsed.tables(options)
@@ -60,7 +63,8 @@ def _parse(path: str, options: FileNetwork) -> Table | GraphFile:
     dialect = dialect_of(options)
     content = read_content(path, dialect)
     graph = None if isinstance(content, bytes) else parse_graph(content, path)
-    return graph or parse_table(content, path, dialect, is_known)
+    named = options.columns.values() if isinstance(options.columns, dict) else ()
+    return graph or parse_table(content, path, dialect, lambda it: it in named or is_known(it))
 
 
 def _source(

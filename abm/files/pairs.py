@@ -16,6 +16,7 @@ from abm.files.times import reads_as_dates
 
 _FROM_TO = ("from", "to")
 _NAMES = (("name1", "name2"), ("namea", "nameb"))
+_PARTNERS_NAMES = ("partnername", "contactname")
 _YEAR = r"^(19|20)\d\d([.,]\d+)?$"
 _FLAG = r"(?i)^([01](\.0)?|y|n|yes|no|true|false)$"
 _PERHAPS_A_TIME = r"(?i)^(-?\d[\d.,]*|-inf|\d{4}[mqw]\d\d?)$"
@@ -84,7 +85,7 @@ def _called(candidates: Candidates, *plain_names: str) -> list[int]:
 
 def _are_times(table: Table, from_and_to: tuple[int, int], *, has_other_pair: bool) -> bool:
     """Whether `from` and `to` say when, which needs two other columns to say who."""
-    starts = _sample(table, from_and_to[0])
+    starts = table.sample(from_and_to[0])
     if has_other_pair:
         return reads_as_dates(starts) or _all_match(starts, _PERHAPS_A_TIME)
     roles = {name for listed in names.BY_ROLE.values() for name in listed}
@@ -94,13 +95,13 @@ def _are_times(table: Table, from_and_to: tuple[int, int], *, has_other_pair: bo
 
 def _doubt_beside_names(table: Table, ends: tuple[int, int], named: tuple[int, int]) -> str | None:
     """Numbers beside two names are their ids, unless they look like years or one has two names."""
-    numbers = [_sample(table, at) for at in ends]
+    numbers = [table.sample(at) for at in ends]
     if not _all_match(numbers[0], _PERHAPS_A_TIME):
         return None
     people = {
         person
         for ids, at in zip(numbers, named, strict=True)
-        for person in zip(ids.texts(), _sample(table, at).texts(), strict=True)
+        for person in zip(ids.texts(), table.sample(at).texts(), strict=True)
         if person[1]
     }
     if len(dict(people)) == len(people) and not _all_match(numbers[0], _YEAR):
@@ -115,13 +116,17 @@ def _doubt_beside_names(table: Table, ends: tuple[int, int], named: tuple[int, i
 
 def _clinical_pair(table: Table, candidates: Candidates) -> Pair | None:
     sources = _likeliest(table, _called(candidates, *names.INDEX_CASES, "id"))
-    targets = _likeliest(table, _called(candidates, "partner", "contact"))
+    targets = _likeliest(table, _called(candidates, "partner", "contact", *_PARTNERS_NAMES))
+    # Beside a partner, a bare "Contact" is how to reach them.
+    targets.sort(key=lambda at: table.names[at].casefold() == "contact")
     pairs = list(product(sources, targets))
     with_ids = [pair for pair in pairs if _are_ids(table, pair)]
     if not (pairs := with_ids or pairs):
         return None
     source, target = pairs[0]
     rivals = [other for other, _ in pairs if other != source]
+    if target in _called(candidates, *_PARTNERS_NAMES):
+        rivals += _called(candidates, "name", *(f"{who}name" for who in names.INDEX_CASES))
     if _numbers_the_rows(table, source):
         before = (at for at in range(target) if at != source)
         rivals += [at for at in before if table.names[at].casefold() not in _NOBODY]
@@ -148,7 +153,7 @@ def _are_ids(table: Table, pair: tuple[int, int]) -> bool:
 
 
 def _is_flag(table: Table, position: int) -> bool:
-    return _all_match(_sample(table, position), _FLAG)
+    return _all_match(table.sample(position), _FLAG)
 
 
 def _all_match(cells: Column, pattern: str) -> bool:
@@ -158,9 +163,5 @@ def _all_match(cells: Column, pattern: str) -> bool:
 def _numbers_the_rows(table: Table, position: int) -> bool:
     if table.names[position].casefold() not in ("id", "index", "partner", "contact"):
         return False
-    cells = _sample(table, position).texts()
+    cells = table.sample(position).texts()
     return any(cells == [str(first + row) for row in range(len(cells))] for first in (0, 1))
-
-
-def _sample(table: Table, position: int) -> Column:
-    return Column(table.title(position), table.cells(position), table.place).top()

@@ -65,6 +65,8 @@ def attribute_roles(table: Table, options: FileNetwork, pair: dict[str, int]) ->
             positions[role] = table.position(table.names[found])  # refuses a name used twice
     if "type" in positions and table.column(positions["type"]).matches(_GEPHI_TYPES).all():
         del positions["type"]
+        if "type" not in settled and "kind" in (free := _free(table, positions)):
+            positions["type"] = free["kind"]
     if {"start", "time"} <= positions.keys() and "time" not in settled:
         _settle_time_beside_start(table, positions)
     if "end" in positions or not positions.keys() & {"start", "time"}:
@@ -75,7 +77,7 @@ def attribute_roles(table: Table, options: FileNetwork, pair: dict[str, int]) ->
 def unused_notes(table: Table, positions: dict[str, int], options: FileNetwork) -> tuple[str, ...]:
     """A note of the columns that play no part, so that none is ignored in silence."""
     unused = [table.title(at) for at in _spare(table, positions)]
-    if not unused or options.columns is not None:
+    if not unused or isinstance(options.columns, list):
         return ()
     listed = ", ".join(map(quoted, unused[:8])) + (", ..." if len(unused) > 8 else "")
     return (f"{table.name}: not used: {listed}. network.columns can give each a role.",)
@@ -159,16 +161,19 @@ def _by_position(table: Table, positions: dict[str, int], options: FileNetwork) 
 
 
 def _question(table: Table, spare: list[int]) -> str:
-    column = table.column(spare[0])
-    seen = ", ".join(map(quoted, pc.unique(column.top().cells)[:3].to_pylist()))
     if any(table.names):
         names = ", ".join(map(quoted, table.names[:8]))
-        cause = f"the names {names} do not say what each column holds"
-    else:
-        cause = f"no header says whether {column.name} ({seen}, ...) is a weight or a time"
+        return (
+            f"{table.name}: the names {names} do not say what each column holds. Name the two "
+            'partners with network.columns = { source = "...", target = "..." }. The other roles '
+            f"are {', '.join(get_args(Role)[2:])}."
+        )
+    column = table.column(spare[0])
+    seen = ", ".join(map(quoted, pc.unique(column.top().cells)[:3].to_pylist()))
     others = ", ".join(role for role in (*get_args(Role)[4:], SKIP))
     return (
-        f'{table.name}: {cause}. Set network.columns = ["source", "target", "weight"], or '
+        f"{table.name}: no header says whether {column.name} ({seen}, ...) is a weight or a time. "
+        'Set network.columns = ["source", "target", "weight"], or '
         f'["source", "target", "time"] with network.time_unit. The other roles are {others}; '
         "columns past the end of the list are ignored."
     )

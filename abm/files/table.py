@@ -65,6 +65,10 @@ class Table:
             )
         return Column(self.title(at), cells, self.place, self.dialect, self.likely_decimal)
 
+    def sample(self, position: int) -> Column:
+        """The top of a column that may play no part, so that nothing in it is refused."""
+        return Column(self.title(position), self.cells(position), self.place).top()
+
     def to_frame(self) -> pd.DataFrame:
         """Every cell, as text."""
         positions = range(len(self.names))

@@ -27,6 +27,7 @@ _IN_A_YEAR = {
     "seconds": DAYS_A_YEAR * 24 * 60 * 60,
 }
 _PARQUET_TICKS = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
+_BY_MARK = _IN_A_YEAR | {mark: _IN_A_YEAR["seconds"] * n for mark, n in _PARQUET_TICKS.items()}
 _DATE = r"^\d{4}-\d\d($|-)|^\d+[/.年-]\d+[/.月-]\d|(?i)^(\d\d?[ -]?)?[a-z]{3,9}[ -]?\d"
 _COMPACT_DATE = r"^((19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01]))?$"
 _ONGOING = r"(?i)^(\+?inf(inity)?|ongoing|present|current|open)$"
@@ -142,10 +143,10 @@ def _unit(columns: list[Column], options: FileNetwork) -> str:
 
 def _durations(column: Column, options: FileNetwork, unit: str, dated: bool) -> Floats:
     """In the unit of the starts."""
-    mark = column.cells[int(column.empty().argmin())].as_py().rpartition(" ")[2]
-    if mark in _PARQUET_TICKS:
+    mark = column.cells[int(column.missing().argmin())].as_py().rpartition(" ")[2]
+    if mark in _BY_MARK:
         column = replace(column, cells=pc.replace_substring_regex(column.cells, f" {mark}$", ""))
-        in_a_year = _IN_A_YEAR["seconds"] * _PARQUET_TICKS[mark]
+        in_a_year = _BY_MARK[mark]
     else:
         own = unit_named_by(column.name) or (_unit([column], options) if dated else unit)
         in_a_year = _IN_A_YEAR[own]

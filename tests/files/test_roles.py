@@ -37,6 +37,9 @@ def laid_out(header, kinds):
         ("case_id,contact_id,partner", "ones others flag", False),
         ("patient_id,partner_id,partner", "ones others word", False),
         ("index,node1,node2,contact", "row ones others word", False),
+        ("Index case,Partner name,Contact", "ones others number", False),
+        ("No.,Index client ID,Contact ID,Contact name", "row ones others word", False),
+        ("Relationship UID,Source UID,Target UID", "row ones others", False),
         ("patient_id,partner_name,contact_date", "ones others date", True),
         ("patient_id,contact_id,date_of_contact", "ones others date", True),
         ("male_id,female_id,index,contact_date", "ones others row date", True),
@@ -81,6 +84,47 @@ def test_numbers_that_each_have_one_name_are_people_even_if_two_share_it(tmp_pat
     assert read(tmp_path, text).labels == ["1", "2", "3", "4"]
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        "egoid,alterid,startdate,enddate,reltype",
+        "Patient ID,Partner ID,Partnership start,Partnership end,Partnership type",
+        "id1,id2,Date relationship started,Date relationship ended,Relationship type",
+    ],
+)
+def test_names_may_be_run_together_or_say_whose_times_they_are(tmp_path, header):
+    contacts = read(tmp_path, f"{header}\na,b,2010-01-01,2010-01-31,steady\n")
+    assert (days(contacts), contacts.type_names, contacts.notes) == ([(0, 30)], ("steady",), ())
+
+
+def test_gephis_kind_is_the_type(tmp_path):
+    assert read(tmp_path, "Source,Target,Type,Kind\na,b,Directed,main\n").type_names == ("main",)
+
+
+def test_naming_some_columns_settles_the_header_and_leaves_a_note_of_the_rest(tmp_path):
+    contacts = read(tmp_path, "sus,inf,acts\n1,2,3\n", columns={"source": "sus", "target": "inf"})
+    (note,) = contacts.notes
+    assert "not used: 'acts'" in note
+
+
+def test_gaps_in_a_guessed_column_bring_the_question_and_not_a_complaint(tmp_path):
+    with pytest.raises(InputError, match="Name the two partners"):
+        read(tmp_path, "record,instrument,alter,age\n1,,2,30\n2,form,3,40\n")
+
+
+@pytest.mark.parametrize(("rows", "is_noted"), [("1,33\n2,40", True), ("0,2\n1,2", False)])
+def test_a_first_row_that_may_be_pandas_numbering_is_pointed_out(tmp_path, rows, is_noted):
+    assert ("network.header = true" in said(read(tmp_path, f"0,1\n{rows}\n"))) == is_noted
+
+
+def test_an_unknown_partner_is_pointed_out(tmp_path):
+    assert "'Unknown' is read as a person" in said(read(tmp_path, "from,to\na,Unknown\n"))
+
+
+def test_a_duration_may_spell_out_its_unit(tmp_path):
+    assert days(read(tmp_path, "from,to,start,duration\na,b,2010-01-01,9 days\n")) == [(0, 9)]
+
+
 def test_days_beside_a_start_are_a_duration(tmp_path):
     contacts = read(tmp_path, "source,target,start,days,date\na,b,2010-01-01,300,2020-01-01\n")
     assert days(contacts) == [(0, 300)]
@@ -106,6 +150,8 @@ def test_a_time_beside_every_start_is_said_to_be_unused(tmp_path):
         ("from,to,start,years,months\na,b,2020-01-01,2,3", "split over", {"duration": "years"}),
         ("from,to,name1,name2\n2010,2012,a,b", "times or people", {"source": "from"}),
         ("from,to,name1,name2\n0,30,a,b\n0,9,c,b", "times or people", {"source": "from"}),
+        ("id,name,partner name\nP1,a,b", "'id' or 'name'", {"source": "name"}),
+        ("from,to,met,left\na,b,2020-01-01,2020-02-01", "hold dates", {"start": "met"}),
         ("ego,partner1,partner2\na,b,c", "several partners", {"source": "ego"}),
         ("source,target,months\na,b,3", "for how long", {"time": "months"}),
         ("from,to,start_day,start_year\n1,2,3,2010", "split over", {"start": "start_year"}),
