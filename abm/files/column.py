@@ -20,7 +20,7 @@ Mask = NDArray[np.bool_]
 MISSING = ("", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", ".", "-")
 UNCALCULATED = "#UNCALCULATED"
 """Stands for a formula whose value the workbook does not hold."""
-_TOP_ROWS = 1000
+TOP_ROWS = 1000
 _PLAIN_NUMBER = r"(?i)^[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)$"
 _THOUSANDS = {".": ",", ",": "."}
 _SPACES_IN_NUMBERS = " '\u2019\u2009\u202f"
@@ -47,7 +47,7 @@ class Column:
 
     def top(self) -> "Column":
         """Enough of the first rows to tell what the column holds."""
-        return replace(self, cells=self.cells[:_TOP_ROWS])
+        return replace(self, cells=self.cells[:TOP_ROWS])
 
     def matches(self, pattern: str) -> Mask:
         """Which cells hold a match of a regular expression."""

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from abm.errors import InputError
-from abm.files.column import as_mask
+from abm.files.column import TOP_ROWS, as_mask
 from abm.files.dialect import Dialect, counted, quoted
 from abm.files.grid import Grid
 from abm.files.header import Known, Row, Start, find_start, gives_units, names_columns
@@ -38,6 +38,7 @@ def find_table(grid: Grid, dialect: Dialect, known: Known) -> Table:
         names=tuple(_PANDAS_UNNAMED.sub("", " ".join(names[at].split())) for at in used),
         size=len(grid.lines),
         cells=lambda position: grid.cells(used[position]),
+        top_cells=lambda position: grid.between(0, TOP_ROWS).cells(used[position]),
         place=grid.place,
         dialect=dialect,
         likely_decimal=grid.likely_decimal,

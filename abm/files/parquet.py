@@ -9,13 +9,14 @@ import pyarrow.parquet as pq
 
 from abm import limits
 from abm.errors import InputError
-from abm.files.column import tidied
+from abm.files.column import TOP_ROWS, as_cells, tidied
 from abm.files.dialect import Dialect, quoted
 from abm.files.grid import check_rows
 from abm.files.table import Table
 from abm.files.unpacking import check_size
 
 _PANDAS_INDEX = "__index_level_0__"
+_FAULTS = (pa.ArrowException, OSError, UnicodeError)
 
 
 def read_parquet(data: bytes, name: str, dialect: Dialect) -> Table:
@@ -33,11 +34,19 @@ def read_parquet(data: bytes, name: str, dialect: Dialect) -> Table:
         with _faults_named(f"{name}, column {quoted(stored[position])}"):
             return _as_text(name, file.read([stored[position]]).column(0))
 
+    def top_cells(position: int) -> pa.ChunkedArray:
+        """Empty for a column that is no text, such as lists: only its use is an error."""
+        with suppress(*_FAULTS):
+            first = next(file.iter_batches(TOP_ROWS, columns=[stored[position]]))
+            return _as_text(name, pa.chunked_array([first.column(0)]))
+        return as_cells([""] * min(TOP_ROWS, metadata.num_rows))
+
     return Table(
         name,
         names=tuple("" if each == _PANDAS_INDEX else each.strip() for each in stored),
         size=metadata.num_rows,
         cells=cells,
+        top_cells=top_cells,
         place=lambda row: f"{name}, row {row + 1}",
         dialect=dialect,
         facts={"format": "Parquet"},
@@ -48,7 +57,7 @@ def read_parquet(data: bytes, name: str, dialect: Dialect) -> Table:
 def _faults_named(name: str) -> Iterator[None]:
     try:
         yield
-    except (pa.ArrowException, OSError, UnicodeError) as error:
+    except _FAULTS as error:
         raise InputError(f"{name}: cannot be read as Parquet ({quoted(error)}).") from None
 
 

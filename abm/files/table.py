@@ -31,6 +31,8 @@ class Table:
     """How the file was understood."""
     notes: tuple[str, ...] = ()
     """What was skipped or assumed, for the user to read."""
+    top_cells: Callable[[int], pa.ChunkedArray] | None = None
+    """A column's first cells, if they are cheaper to fetch than all."""
 
     def __len__(self) -> int:
         return self.size
@@ -67,7 +69,8 @@ class Table:
 
     def sample(self, position: int) -> Column:
         """The top of a column that may play no part, so that nothing in it is refused."""
-        return Column(self.title(position), self.cells(position), self.place).top()
+        cells = (self.top_cells or self.cells)(position)
+        return Column(self.title(position), cells, self.place).top()
 
     def to_frame(self) -> pd.DataFrame:
         """Every cell, as text."""

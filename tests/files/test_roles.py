@@ -135,6 +135,14 @@ def test_a_parquet_duration_brings_its_unit(tmp_path):
     assert days(read(tmp_path, pd.DataFrame([row]).to_parquet())) == [(0, 3)]
 
 
+def test_unused_parquet_columns_may_hold_anything_and_dates_among_them_are_seen(tmp_path):
+    row = {"from": "a", "to": "b", "tags": ["x"], "raw": b"\xff"}
+    assert read(tmp_path, pd.DataFrame([row]).to_parquet()).labels == ["a", "b"]
+    row |= {"met": pd.Timestamp("2010-01-01"), "left": "2011-01-01"}
+    with pytest.raises(InputError, match="'met', 'left' hold dates"):
+        read(tmp_path, pd.DataFrame([row]).to_parquet())
+
+
 def test_a_time_beside_every_start_is_said_to_be_unused(tmp_path):
     notes = said(read(tmp_path, "source,target,start,date\na,b,2010-01-01,2012-01-01\n"))
     assert "not used: 'date'" in notes
