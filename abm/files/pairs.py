@@ -38,16 +38,10 @@ def named_pair(table: Table) -> Pair:
     sure = _fitting(candidates, names.SURE_PAIRS)
     clinical = _clinical_pair(table, candidates) if set(sure) <= {_FROM_TO} else None
     if next(iter(sure), None) == _FROM_TO:
-        from_and_to = sure[_FROM_TO]
-        _, *namesakes = zip(candidates["from"], candidates["to"], strict=False)
-        with_ids = [pair for pair in namesakes if _are_ids(table, pair)]
         others = sure.keys() - {_FROM_TO, *_NAMES}
-        if _are_times(table, from_and_to, has_other_pair=bool(with_ids or others or clinical)):
-            if with_ids:
-                return _pair(table, *with_ids[0])
-            del sure[_FROM_TO]
-        elif named := next((sure[pair] for pair in _NAMES if pair in sure), None):
-            return _pair(table, *from_and_to, _doubt_beside_names(table, from_and_to, named))
+        if not _are_times(table, sure[_FROM_TO], has_other_pair=bool(others or clinical)):
+            return _from_and_to(table, candidates)
+        del sure[_FROM_TO]
     if not sure and clinical:
         return clinical
     found = sure or _fitting(candidates, names.VAGUE_PAIRS)
@@ -93,25 +87,35 @@ def _are_times(table: Table, from_and_to: tuple[int, int], *, has_other_pair: bo
     return len(spare) >= 2 and reads_as_dates(starts)
 
 
-def _doubt_beside_names(table: Table, ends: tuple[int, int], named: tuple[int, int]) -> str | None:
-    """Numbers beside two names are their ids, unless they look like years or one has two names."""
-    numbers = [table.sample(at) for at in ends]
-    if not _all_match(numbers[0], _PERHAPS_A_TIME):
-        return None
-    people = {
-        person
-        for ids, at in zip(numbers, named, strict=True)
-        for person in zip(ids.texts(), table.sample(at).texts(), strict=True)
-        if person[1]
-    }
-    if len(dict(people)) == len(people) and not _all_match(numbers[0], _YEAR):
-        return None
+def _from_and_to(table: Table, candidates: Candidates) -> Pair:
+    """`from` and `to` as the partners, unless the ids or names beside them suggest times."""
+    ends, *namesakes = zip(candidates["from"], candidates["to"], strict=False)
+    ids = next((pair for pair in namesakes if _are_ids(table, pair)), None)
+    if ids and (reads_as_dates(table.sample(ends[0])) or _may_be_times(table, ends, ids)):
+        return _pair(table, *ids)
+    named = next(iter(_fitting(candidates, _NAMES).values()), None)
+    if not named or not _may_be_times(table, ends, named):
+        return _pair(table, *ends)
     start, end, one, other = (table.names[at] for at in (*ends, *named))
-    return (
+    doubt = (
         f"{quoted(start)} and {quoted(end)} may be times or people. If they are times, set "
         f'network.columns = {{ source = "{one}", target = "{other}" }}, and otherwise '
         f'{{ source = "{start}", target = "{end}" }}.'
     )
+    return _pair(table, *ends, doubt)
+
+
+def _may_be_times(table: Table, ends: tuple[int, int], labels: tuple[int, int]) -> bool:
+    """Numbers beside labels number the people, unless they look like years or one has two."""
+    numbers = [table.sample(at) for at in ends]
+    people = {
+        person
+        for column, at in zip(numbers, labels, strict=True)
+        for person in zip(column.texts(), table.sample(at).texts(), strict=True)
+        if person[1]
+    }
+    one_has_two = len(dict(people)) < len(people)
+    return _all_match(numbers[0], _PERHAPS_A_TIME if one_has_two else _YEAR)
 
 
 def _clinical_pair(table: Table, candidates: Candidates) -> Pair | None:

@@ -10,7 +10,7 @@ from abm.errors import InputError
 from abm.files.column import Column
 from abm.files.dialect import quoted
 from abm.files.doubts import first_doubt
-from abm.files.names import BY_ROLE, is_a_length, plain
+from abm.files.names import BY_ROLE, is_a_length, is_an_id, plain
 from abm.files.pairs import named_pair
 from abm.files.table import Table
 from abm.files.times import holds_dates
@@ -58,6 +58,8 @@ def attribute_roles(table: Table, options: FileNetwork, pair: dict[str, int]) ->
     settled = options.columns if isinstance(options.columns, dict) else {}
     for role, names in BY_ROLE.items():
         free = _free(table, positions)
+        if role in ("start", "end"):  # from_id is no time
+            free = {name: at for name, at in free.items() if not is_an_id(table.names[at])}
         found = next((free[name] for name in names if name in free), None)
         if role == "weight" and found is None:
             found = _likely_weight(table, free)

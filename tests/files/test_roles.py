@@ -79,6 +79,11 @@ def test_from_and_to_may_be_years_beside_ids_or_names(tmp_path, pair, keys):
     assert (contacts.labels, contacts.end) == (["a", "b"], [2])
 
 
+def test_igraphs_vertex_numbers_beside_their_ids_are_no_times(tmp_path):
+    contacts = read(tmp_path, "from,to,from_id,to_id\n1,2,a,b\n2,3,b,c\n")
+    assert (contacts.labels, contacts.start) == (["1", "2", "3"], None)
+
+
 def test_numbers_that_each_have_one_name_are_people_even_if_two_share_it(tmp_path):
     text = "from,to,name1,name2\n1,2,Ann,Bo\n2,3,Bo,Ann\n2,4,,Cy\n"
     assert read(tmp_path, text).labels == ["1", "2", "3", "4"]
