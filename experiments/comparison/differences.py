@@ -22,12 +22,14 @@ def comparison_table(ensembles: Ensembles) -> pd.DataFrame:
         estimates[label] = {measure: measure.estimate(columns) for measure in ensembles.measures}
     rows = []
     for arm, others in _with_comparators(ensembles.plan.arms):
+        is_twin = {name: _is_twin(arm, other) for name, other in others}
         for measure, own in estimates[arm.label].items():
             row = {"arm": arm.label, "measure": measure.name, **own.interval._asdict()}
             for name, other in others:
                 difference = None
                 if other:
-                    difference = _paired(own - estimates[other.label][measure], arm, other)
+                    theirs = estimates[other.label][measure]
+                    difference = replace(own - theirs, is_exact=is_twin[name])
                 row |= difference_columns(name, difference)
             rows.append(row)
     table = pd.DataFrame(rows)
@@ -42,7 +44,7 @@ def averted_table(ensembles: Ensembles) -> pd.DataFrame:
 
     def share(arm: Arm, other: Arm) -> Estimate:
         theirs = infections[other.label]
-        return _paired(theirs - infections[arm.label], arm, other) / theirs
+        return replace(theirs - infections[arm.label], is_exact=_is_twin(arm, other)) / theirs
 
     rows = []
     for arm, others in _with_comparators(ensembles.plan.arms):
@@ -82,9 +84,9 @@ def _with_comparators(arms: Sequence[Arm]) -> Iterator[tuple[Arm, list[_Pair]]]:
         yield arm, [("vs_first", previous and arms[0]), ("vs_previous", previous)]
 
 
-def _paired(difference: Estimate, arm: Arm, other: Arm) -> Estimate:
+def _is_twin(arm: Arm, other: Arm | None) -> bool:
     """Two arms of one scenario differ by 0 for certain, and not for want of replicates."""
-    return replace(difference, is_exact=arm.scenario == other.scenario)
+    return other is not None and arm.scenario == other.scenario
 
 
 def _column_names(name: str) -> list[str]:

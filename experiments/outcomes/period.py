@@ -25,8 +25,9 @@ def over_period(end: pd.DataFrame, start: pd.DataFrame) -> pd.DataFrame:
         start: For each of them the same replicate's row at `evaluate_from`, or one row for all.
     """
     kept = _NOT_SUBTRACTED | stocks_in(end.columns)
-    totals = [name for name in end if name not in kept]
-    counted = end[totals] - start[totals].to_numpy(float)
+    totals = [name for name in end.columns.tolist() if name not in kept]
+    gained = end[totals].to_numpy(float) - start[totals].to_numpy(float)
+    counted = pd.DataFrame(gained, end.index, totals)
     for cohort in filter(None, map(_COHORT.fullmatch, end.columns)):
         counted[f"{cohort[1] or ''}{cohort[2]}"] = end[cohort[0]]
     return pd.concat([end.drop(columns=totals), counted], axis="columns")[end.columns].copy()
