@@ -64,7 +64,7 @@ class AgentIndex:
         counts = (start <= np.minimum(end, now)) & (end > now - years)
         kept = np.flatnonzero(counts & is_present(self._simulation, partner))
         ids = people["id"][partner[kept]]
-        order = np.lexsort((end[kept], ids))
+        order = np.lexsort((start[kept], end[kept], ids))
         return dict(zip(ids[order].tolist(), type[kept][order].tolist(), strict=True))
 
     def _is_simulated(self) -> Array | bool:
@@ -92,11 +92,12 @@ class AgentIndex:
 
     def _drawn(self, slot: int) -> tuple[Array, Array, Array, Array]:
         world = self._simulation.world
-        numbers, number = [], world.lives["latest_partnership"][slot]
-        while number != END:
-            numbers.append(number)
-            each = world.partnerships[number]
-            number = each["owner_previous" if each["owner"] == slot else "partner_previous"]
+        numbers = []
+        for side in ("owner", "partner"):
+            number = world.lives[f"latest_as_{side}"][slot]
+            while number != END:
+                numbers.append(number)
+                number = world.partnerships[f"{side}_previous"][number]
         own = world.partnerships.take(np.array(numbers, np.intp))
         partner = np.where(own["owner"] == slot, own["partner"], own["owner"])
         return partner, own["start"], own["end"], own["type"]

@@ -11,16 +11,16 @@ from abm.engine.world import World
 @kernel
 def note_absence(world: World, person: int, start: float, end: float) -> None:
     """Add an absence, later than the person's others."""
-    absence, life = world.absences[world.used.absences], world.lives[person]
+    absence, record = world.absences[world.used.absences], world.people[person]
     absence.person, absence.start, absence.end = person, start, end
-    absence.previous, life.latest_absence = life.latest_absence, world.used.absences
+    absence.previous, record.latest_absence = record.latest_absence, world.used.absences
     world.used.absences += 1
 
 
 @kernel
 def was_absent(world: World, person: int, time: float) -> bool:
     """Whether `time` falls in an absence that has ended."""
-    number = world.lives[person].latest_absence
+    number = world.people[person].latest_absence
     while number != END and time < world.absences[number].start:
         number = world.absences[number].previous
     return number != END and time < world.absences[number].end
@@ -29,7 +29,7 @@ def was_absent(world: World, person: int, time: float) -> bool:
 @kernel
 def next_absence(world: World, person: int, time: float) -> float:
     """The start of the first absence after `time` that has since ended, or NEVER."""
-    start, number = NEVER, world.lives[person].latest_absence
+    start, number = NEVER, world.people[person].latest_absence
     while number != END and time < world.absences[number].start:
         start, number = world.absences[number].start, world.absences[number].previous
     return start
@@ -40,7 +40,7 @@ def drop_absences_of_forgotten(world: World) -> None:
     """Keep only the absences of people who still have a record."""
     count, world.used.absences = world.used.absences, 0
     for number in range(count):
-        world.lives[world.absences[number].person].latest_absence = END
+        world.people[world.absences[number].person].latest_absence = END
     for number in range(count):
         absence = world.absences[number]
         if world.people[absence.person].id != NOBODY:

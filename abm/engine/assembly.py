@@ -23,6 +23,7 @@ _DURATIONS_REMEMBERED = 10
 # Measured: with more buckets, appending misses the cache; with fewer, sorting does.
 _PEOPLE_PER_BUCKET_ON_A_GRAPH, _PEOPLE_PER_BUCKET_OFF_IT = 128, 8
 _FEWEST_BUCKETS, _MOST_BUCKETS_ON_A_GRAPH, _MOST_BUCKETS_OFF_IT = 16, 4096, 512
+_GUIDE_ROWS = 8192
 
 
 def assemble(
@@ -60,15 +61,18 @@ def assemble(
         needed=np.empty(0, np.bool_),
         forgotten=np.empty(0, np.uint8),
         roster=np.empty(0, np.int32),
+        seats=np.empty(0, np.int32),
         groups=groups,
         activity=draw_activity(prepared, seed, replicate),
         exit_eras=exit_era(rules, 0.0)[: int(rules.susceptible_exit_rates.any())],
-        prep=no_prep(prepared, everyone_listed=setup.everyone_listed),
+        prep=no_prep(prepared, len(rules.prep), everyone_listed=setup.everyone_listed),
         moment_times=np.empty(0),
         moments=np.empty((0, len(groups)), records.GROUP_MOMENT),
-        entry_guide=np.zeros((1, len(groups)), np.int32),
+        moment_guide=np.zeros(_GUIDE_ROWS, np.int32),
+        entry_guide=np.zeros((_GUIDE_ROWS, len(groups)), np.int32),
         pools=np.zeros((1, len(groups)), records.POOL),
         pool_members=np.empty(0, records.POOL_MEMBER),
+        pool_guide=np.empty(0, np.int32),
         graph=graph,
         roles=roles,
         partnerships=np.empty(0, records.PARTNERSHIP),

@@ -5,7 +5,7 @@ from abm.engine.compiling import kernel
 from abm.engine.counts_and_costs import settle
 from abm.engine.enums import Logged, Task
 from abm.engine.events import log
-from abm.engine.garbage_collection import collect_garbage
+from abm.engine.garbage_collection import drop_old_partnerships, forget_people
 from abm.engine.hiv_testing import can_be_tested
 from abm.engine.partner_pool import fill_pool
 from abm.engine.partnership_draws import (
@@ -51,8 +51,10 @@ def _for_everyone(world: World, task: int) -> None:
     elif task == Task.SETTLE_ACCOUNTS:
         for group in range(len(world.groups)):
             settle(world, group)
-    elif task == Task.COLLECT_GARBAGE:
-        collect_garbage(world)
+    elif task == Task.DROP_OLD_PARTNERSHIPS:
+        drop_old_partnerships(world)
+    elif task == Task.FORGET_PEOPLE:
+        forget_people(world)
     elif task == Task.FILL_POOL:
         fill_pool(world)
     elif task == Task.REINDEX:

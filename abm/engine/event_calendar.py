@@ -6,7 +6,7 @@ the small heap `soon`.
 """
 
 from abm.engine import heap
-from abm.engine.compiling import inlined, kernel
+from abm.engine.compiling import inlined, kernel, prefetch
 from abm.engine.records import CHUNK, END, NEVER, Record
 from abm.engine.world import Calendar
 
@@ -26,6 +26,7 @@ def reserve(calendar: Calendar, time: float) -> Record:
         _add_chunk(calendar, bucket)
     bucket.events += 1
     use.fullest_bucket = max(use.fullest_bucket, bucket.events)
+    prefetch(calendar.stored, bucket.last_chunk * CHUNK + place + 2)  # For its next events.
     return calendar.stored[bucket.last_chunk * CHUNK + place]
 
 
@@ -91,6 +92,7 @@ def _spread_over_bins(calendar: Calendar, bucket: Record) -> None:
     chunk = bucket.first_chunk
     for first in range(0, count, CHUNK):
         for place in range(min(CHUNK, count - first)):
+            prefetch(calendar.stored, calendar.next_chunk[chunk] * CHUNK + place)
             starts[_bin(calendar, calendar.stored[chunk * CHUNK + place].time) + 1] += 1
         chunk = calendar.next_chunk[chunk]
     for number in range(count):

@@ -3,23 +3,23 @@
 from abm.engine.arrivals import arrive
 from abm.engine.commands import execute_command
 from abm.engine.compiling import (
-    by_reference,
     entry_point,
     inlined,
     is_kept,
     is_ready,
     kernel,
-    prefetch,
 )
 from abm.engine.counts_and_costs import update_totals_now
 from abm.engine.enums import Event, Network, Stop, Task
 from abm.engine.event_calendar import take_next
 from abm.engine.events import still_holds
 from abm.engine.partnership_draws import start_partnership
+from abm.engine.prefetching import prefetch_for_commands, prefetch_for_events
 from abm.engine.prep import update_prep
 from abm.engine.progression import diagnose, infect, move, progress
 from abm.engine.records import CHUNK, FEW, NOBODY, Array, Record
 from abm.engine.reengagement import reach_if_diagnosed
+from abm.engine.references import by_reference
 from abm.engine.screening import hold_round, screen, screen_on_prep
 from abm.engine.tracing_mean_field import trace_at_random
 from abm.engine.tracing_notification import test_and_follow_up, test_partner
@@ -30,7 +30,6 @@ from abm.engine.world import World
 
 # Python can notice Ctrl-C only between calls.
 _EVENTS_PER_CALL = 100_000
-_EVENTS_AHEAD = 8
 
 
 @inlined
@@ -105,9 +104,10 @@ def run(state: World, commands: Array, until: float) -> int:
     clock = world.clock
     while clock.commands_done < len(commands):
         command = commands[clock.commands_done]
-        makes_room = command.task == Task.COLLECT_GARBAGE or command.task == Task.REINDEX
+        makes_room = command.task in (Task.DROP_OLD_PARTNERSHIPS, Task.FORGET_PEOPLE, Task.REINDEX)
         if not (makes_room or _has_room(world)):
             return Stop.NEEDS_ROOM.value
+        prefetch_for_commands(world, commands)
         execute_command(world, command)
         clock.commands_done += 1
     if until >= clock.now:
@@ -141,7 +141,7 @@ def _run_events(world: World, until: float) -> int:
             return Stop.NEEDS_ROOM.value
         if not take_next(world.calendar, until):
             return Stop.DONE.value
-        _fetch_ahead(world)
+        prefetch_for_events(world)
         clock.now = event.time
         clock.events += 1
         _handle_event(world, event)
@@ -174,22 +174,3 @@ def _has_room_for_people(world: World) -> bool:
         and used.absences < len(world.absences)
         and used.moments + FEW * len(world.groups) <= len(world.moments)
     )
-
-
-@kernel
-def _fetch_ahead(world: World) -> None:
-    """Start loading what the coming events will read: large runs wait mostly on memory."""
-    calendar, graph = world.calendar, world.graph
-    if calendar.use.next_due + _EVENTS_AHEAD >= calendar.use.due:
-        return
-    later = calendar.due[calendar.use.next_due + _EVENTS_AHEAD]
-    prefetch(world.people, later.person)
-    prefetch(world.people, later.other)
-    if world.setup.network == Network.GRAPH:
-        prefetch(graph.first_edge, later.other)
-        sooner = calendar.due[calendar.use.next_due + _EVENTS_AHEAD // 2]
-        if sooner.kind == Event.TRANSMISSION:
-            prefetch(graph.partner, graph.first_edge[sooner.other])
-    else:
-        prefetch(world.lives, later.person)
-        prefetch(world.state, later.person)

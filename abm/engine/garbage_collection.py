@@ -10,13 +10,29 @@ from abm.engine.world import World
 
 
 @kernel
-def collect_garbage(world: World) -> None:
-    """Drop old partnerships, then the people whom nothing refers to."""
+def drop_old_partnerships(world: World) -> None:
+    """Keep only the partnerships that reach into the look-back."""
+    used, earliest = world.used, world.clock.now - world.setup.recall_years
+    for person in range(used.slots):
+        life = world.lives[person]
+        life.latest_as_owner, life.latest_as_partner, life.partnerships = END, END, 0
+    count, used.partnerships, used.most_partnerships = used.partnerships, 0, 0
+    for number in range(count):
+        each = world.partnerships[number]
+        if each.end >= earliest and (
+            min(world.people[each.owner].left_at, world.people[each.partner].left_at) >= earliest
+        ):
+            world.partnerships[used.partnerships] = each
+            link(world, used.partnerships)
+            used.partnerships += 1
+
+
+@kernel
+def forget_people(world: World) -> None:
+    """Free the records of those whom nothing refers to."""
     used, calendar = world.used, world.calendar
     for person in range(used.slots):
-        world.needed[person] = False
-        world.lives[person].latest_partnership, world.lives[person].partnerships = END, 0
-    _keep_recent_partnerships(world)
+        world.needed[person] = world.lives[person].partnerships > 0
     _keep_people_of(world, calendar.stored, calendar.use.chunks_ever * CHUNK)
     _keep_people_of(world, calendar.due, calendar.use.due)
     _keep_people_of(world, calendar.soon, calendar.use.soon)
@@ -28,20 +44,6 @@ def collect_garbage(world: World) -> None:
             _release_if_idle(world, person)
     drop_absences_of_forgotten(world)
     reindex(world)
-
-
-@kernel
-def _keep_recent_partnerships(world: World) -> None:
-    used, earliest = world.used, world.clock.now - world.setup.recall_years
-    count, used.partnerships, used.most_partnerships = used.partnerships, 0, 0
-    for number in range(count):
-        each = world.partnerships[number]
-        owner, partner = each.owner, each.partner
-        if min(each.end, world.people[owner].left_at, world.people[partner].left_at) >= earliest:
-            world.needed[owner] = world.needed[partner] = True
-            world.partnerships[used.partnerships] = each
-            link(world, used.partnerships)
-            used.partnerships += 1
 
 
 @kernel

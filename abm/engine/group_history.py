@@ -1,14 +1,11 @@
 """What each group was like in the past: how many had entered, and how active it was."""
 
-import numpy as np
-
 from abm.engine.compiling import inlined, kernel
 from abm.engine.records import ALWAYS, Record
 from abm.engine.world import World
 
 # A group's activity is noted again when it has moved by this share.
 _DRIFT = 2e-4
-_MOST_GUIDE_ROWS = 2048
 
 
 @kernel
@@ -17,10 +14,12 @@ def note_moment(world: World) -> None:
     moment = world.used.moments
     world.used.moments += 1
     world.moment_times[moment] = world.clock.now
+    _extend_moment_guide(world, moment)
     for group in range(len(world.groups)):
         world.moments[moment, group].issued = world.groups[group].issued
         world.moments[moment, group].issued_activity = world.groups[group].issued_activity
         world.moments[moment, group].active_activity = world.groups[group].active_activity
+        _extend_entry_guide(world, group, moment)
     for role in world.roles:
         if role.is_top_layer and balance_at(world, role, moment) > role.balance_to:
             world.clock.unbalanced = True
@@ -37,47 +36,58 @@ def add_activity(world: World, group: int, activity: float) -> None:
             note_moment(world)
 
 
-def with_entry_guide(world: World) -> World:
-    """The world with an up-to-date index into its moments, which only speeds up `entry_time`."""
-    issued, groups = world.moments["issued"][: world.used["moments"]], world.groups
-    rows = min(len(issued), _MOST_GUIDE_ROWS)
-    if not (groups["issued"] > groups["size_at_start"]).any():
-        return world
-    guide = np.empty((rows, len(groups)), np.int32)
-    for group, record in enumerate(groups):
-        record["guide_shift"] = (
-            int(record["issued"] - record["size_at_start"]) // rows
-        ).bit_length()
-        numbers = record["size_at_start"] + (np.arange(rows) << record["guide_shift"])
-        guide[:, group] = np.searchsorted(issued[:, group], numbers, side="right") - 1
-    return world._replace(entry_guide=guide)
+@kernel
+def _extend_moment_guide(world: World, moment: int) -> None:
+    row, previous = _row_of(world, world.clock.now), world.moment_times[max(moment - 1, 0)]
+    for skipped in range(_row_of(world, previous) + 1, row + 1):
+        world.moment_guide[skipped] = moment - 1
+    world.moment_guide[row + 1] = moment
+
+
+@inlined
+def _row_of(world: World, time: float) -> int:
+    """The row of the moment guide, which ends with the run's last instant and one row beyond."""
+    return int(max(time, 0.0) / world.calendar.last_time * (len(world.moment_guide) - 2))
+
+
+@kernel
+def _extend_entry_guide(world: World, group: int, moment: int) -> None:
+    """Add rows for those who have entered by this moment. A full guide drops every other row."""
+    record, guide = world.groups[group], world.entry_guide
+    while record.size_at_start + (record.guide_rows << record.guide_shift) < record.issued:
+        if record.guide_rows == len(guide):
+            record.guide_rows, record.guide_shift = len(guide) // 2, record.guide_shift + 1
+            for row in range(record.guide_rows):
+                guide[row, group] = guide[2 * row, group]
+        guide[record.guide_rows, group] = moment - 1
+        record.guide_rows += 1
 
 
 @inlined
 def entry_time(world: World, group: int, number: int) -> float:
-    """When the group's person of this number entered."""
+    """When the group's person of this number entered. Their entry must have been noted."""
     record, guide = world.groups[group], world.entry_guide
     if number < record.size_at_start:
         return ALWAYS
-    row = min((number - record.size_at_start) >> record.guide_shift, len(guide) - 1)
-    last_before = guide[row, group]
-    # The guide knows nothing of the moments since it was made, which follow its last row.
-    is_covered = row + 1 < len(guide) and guide[row + 1, group] < guide[len(guide) - 1, group]
-    left = (guide[row + 1, group] + 1 if is_covered else world.used.moments) - last_before
+    row = (number - record.size_at_start) >> record.guide_shift
+    last_before, is_last_row = guide[row, group], row + 1 == record.guide_rows
+    left = (world.used.moments if is_last_row else guide[row + 1, group] + 1) - last_before
     # Halving without a branch, which the processor could only guess at.
     while left > 1:
         half = left >> 1
         last_before += half * (world.moments[last_before + half, group].issued <= number)
         left -= half
-    return world.moment_times[min(last_before + 1, world.used.moments - 1)]
+    return world.moment_times[last_before + 1]
 
 
 @inlined
 def moment_at(world: World, time: float) -> int:
     """The number of the last moment noted by `time`, or of the first if there is none."""
-    moment, left = 0, world.used.moments
-    if world.moment_times[left - 1] <= time:
-        return left - 1
+    if world.moment_times[world.used.moments - 1] <= time:
+        return world.used.moments - 1
+    row = _row_of(world, time)
+    moment = world.moment_guide[row]
+    left = world.moment_guide[row + 1] + 1 - moment
     while left > 1:
         half = left >> 1
         moment += half * (world.moment_times[moment + half] <= time)

@@ -13,6 +13,7 @@ from abm.engine.world import Calendar, World
 from abm.errors import InputError
 
 _CACHE_LINE = 64
+_HUGE_PAGE = 2**21
 # A Poisson count passes its mean by this many standard deviations less than once in 1e25 times.
 _DEVIATIONS = 12
 # Growing while a third is still free keeps garbage collection from running ever more often.
@@ -21,7 +22,7 @@ _GROWTH = 2.5
 _GROWING = (
     *("people", "state", "lives", "directory", "free_slots", "needed", "roster", "partnerships"),
     *("recalled", "waiting", "waiting_keys", "moment_times", "moments", "log", "absences"),
-    *("recalled_keys", "maybe_infected"),
+    *("recalled_keys", "maybe_infected", "seats"),
 )
 _GROWING_IN_CALENDAR = ("stored", "next_chunk", "due", "bin_starts", "soon", "soon_keys")
 
@@ -46,12 +47,14 @@ def headroom(world: World) -> int:
     return math.ceil(mean + _DEVIATIONS * math.sqrt(mean)) + clocks + 4 * _DEVIATIONS
 
 
-def is_crowded(world: World) -> bool:
-    """Whether the tables of people or partnerships would grow unless garbage is collected."""
-    people, partnerships = _needs(world)
-    return world.setup.network != Network.GRAPH and (
-        people > _FULLEST * len(world.people) or partnerships > _FULLEST * len(world.partnerships)
-    )
+def is_crowded_with_people(world: World) -> bool:
+    """Whether the table of people would grow unless some are forgotten."""
+    return _needs(world)[0] > _FULLEST * len(world.people)
+
+
+def is_crowded_with_partnerships(world: World) -> bool:
+    """Whether the table of partnerships would grow unless old ones are dropped."""
+    return _needs(world)[1] > _FULLEST * len(world.partnerships)
 
 
 def with_marks_for_everyone(world: World) -> World:
@@ -77,11 +80,14 @@ def with_next_pool(world: World) -> World:
     kept = pools[[0, *range(oldest, len(pools))]]
     dropped = int(kept["first"][1, 0]) if len(kept) > 1 else 0
     kept["first"][1:] -= dropped
-    members = world.pool_members[dropped : used["pool_members"]]
+    in_use = slice(dropped, used["pool_members"])
+    members, guide = world.pool_members[in_use], world.pool_guide[in_use]
     most_added = int((pools["members"][-1] + world.groups["issued"] - pools["issued"][-1]).sum())
     used["pool_members"], world.clock["needs_pool"] = len(members), False
     return world._replace(
-        pools=resized(kept, len(kept) + 1), pool_members=resized(members, len(members) + most_added)
+        pools=resized(kept, len(kept) + 1),
+        pool_members=resized(members, len(members) + most_added),
+        pool_guide=resized(guide, len(members) + most_added),
     )
 
 
@@ -170,6 +176,7 @@ def _with_slots(world: World, slots: int) -> World:
         people=resized(world.people, slots),
         state=resized(world.state, slots),
         roster=resized(world.roster, slots),
+        seats=resized(world.seats, slots),
     )
 
 
@@ -193,11 +200,12 @@ def _holding(table: Array, rows: int, spare: float = 2) -> Array:
 
 
 def resized(table: Array, rows: int) -> Array:
-    """A longer copy, padded with zeros, that starts on a cache line."""
+    """A longer copy, padded with zeros, that starts on a cache line or, if large, a huge page."""
     shape = (rows, *table.shape[1:])
     size = math.prod(shape) * table.itemsize
-    block = np.zeros(size + _CACHE_LINE, np.uint8)
-    start = -block.ctypes.data % _CACHE_LINE
+    boundary = _HUGE_PAGE if size >= _HUGE_PAGE else _CACHE_LINE
+    block = np.zeros(size + boundary, np.uint8)
+    start = -block.ctypes.data % boundary
     # As bytes, since numpy copies records field by field.
     block[start : start + table.nbytes] = table.reshape(-1).view(np.uint8)
     return np.ndarray(shape, table.dtype, block, start)

@@ -10,7 +10,7 @@ in every arm. The infected who have outstayed that come after them, and are draw
 
 from abm.engine.compiling import inlined, kernel, prefetch
 from abm.engine.group_history import entry_time
-from abm.engine.people import covers, find, is_gone
+from abm.engine.people import find, groups_covered, is_gone
 from abm.engine.population import exit_time, is_long_gone, look_up, was_present
 from abm.engine.records import NOBODY, Record
 from abm.engine.rng import Purpose, Stream, branch, uniform
@@ -28,12 +28,11 @@ def pick_person(world: World, group: int, time: float, moment: int, stream: Stre
     """Someone of the group who was present at `time`, or NOBODY. `moment` is `moment_at(time)`."""
     era = _pool_at(world, time)
     issued, regular, outstaying, active = 0, 0.0, 0.0, 0.0
-    for each in range(len(world.groups)):
-        if covers(group, each):
-            issued += world.moments[moment, each].issued
-            regular += _regular_activity(world, era, moment, each)
-            outstaying += world.pools[era, each].outstaying_activity
-            active += world.groups[each].active_activity
+    for each in groups_covered(world, group):
+        issued += world.moments[moment, each].issued
+        regular += _regular_activity(world, era, moment, each)
+        outstaying += world.pools[era, each].outstaying_activity
+        active += world.groups[each].active_activity
     if active < _ROUNDING_RESIDUE and time == world.clock.now:
         return NOBODY
     for attempt in range(_TRIES_PER_ID * issued):
@@ -108,7 +107,6 @@ def _add_members(world: World, era: int, group: int, regular: bool, activity: fl
 
 @kernel
 def _write_guide(world: World, pool: Record, total: float) -> None:
-    """For each equal slice of the total activity, the first member who reaches into it."""
     place = 0
     for part in range(pool.members):
         while (
@@ -117,7 +115,7 @@ def _write_guide(world: World, pool: Record, total: float) -> None:
             <= total * part / pool.members
         ):
             place += 1
-        world.pool_members[pool.first + part].guide = place
+        world.pool_guide[pool.first + part] = place
 
 
 @inlined
@@ -142,27 +140,25 @@ def _regular_at(
     world: World, group: int, era: int, moment: int, position: float, time: float
 ) -> int:
     """The person at a position along the groups' members and later entrants, laid end to end."""
-    for each in range(len(world.groups)):
-        if covers(group, each):
-            activity = _regular_activity(world, era, moment, each)
-            if position < activity:
-                pool = world.pools[era, each]
-                if position < pool.member_activity:
-                    return _member_at(world, pool, position)
-                position += pool.issued_activity - pool.member_activity
-                return _entrant_at(world, each, moment, position, time)
-            position -= activity
+    for each in groups_covered(world, group):
+        activity = _regular_activity(world, era, moment, each)
+        if position < activity:
+            pool = world.pools[era, each]
+            if position < pool.member_activity:
+                return _member_at(world, pool, position)
+            position += pool.issued_activity - pool.member_activity
+            return _entrant_at(world, each, moment, position, time)
+        position -= activity
     return NOBODY
 
 
 @kernel
 def _outstayer_at(world: World, group: int, era: int, position: float) -> int:
-    for each in range(len(world.groups)):
+    for each in groups_covered(world, group):
         pool = world.pools[era, each]
-        if covers(group, each):
-            if position < pool.outstaying_activity:
-                return _member_at(world, pool, pool.member_activity + position)
-            position -= pool.outstaying_activity
+        if position < pool.outstaying_activity:
+            return _member_at(world, pool, pool.member_activity + position)
+        position -= pool.outstaying_activity
     return NOBODY
 
 
@@ -170,7 +166,7 @@ def _outstayer_at(world: World, group: int, era: int, position: float) -> int:
 def _member_at(world: World, pool: Record, position: float) -> int:
     members, last = world.pool_members, pool.first + pool.members - 1
     part = int(position / (pool.member_activity + pool.outstaying_activity) * pool.members)
-    place = pool.first + members[min(pool.first + part, last)].guide
+    place = pool.first + world.pool_guide[min(pool.first + part, last)]
     place += (place < last) & (members[place].activity_through <= position)
     while place < last and members[place].activity_through <= position:
         place += 1

@@ -95,7 +95,7 @@ def start_partnership(world: World, event: Record) -> bool:
 @kernel
 def _draw(world: World, person: int, since: float, wanted: int) -> None:
     """Store the wanted partnerships that had not ended by `since`, and schedule the next ones."""
-    now, known = world.clock.now, world.lives[person].latest_partnership
+    now, known = world.clock.now, world.lives[person].latest_as_owner
     for which, role in enumerate(world.roles):
         if draws_per_year(world, person, which) == 0:
             continue

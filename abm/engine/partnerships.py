@@ -1,4 +1,4 @@
-"""The stored partnerships of a dynamic network: finding the partner, and each person's list."""
+"""The stored partnerships of a dynamic network: finding the partner, and each person's lists."""
 
 from abm.engine.absences import next_absence
 from abm.engine.compiling import inlined, kernel
@@ -50,11 +50,12 @@ def wait_for_transmission(
 @kernel
 def end_partnerships(world: World, person: int, time: float) -> None:
     """Cut the person's partnerships short at `time`."""
-    number = world.lives[person].latest_partnership
-    while number != END:
-        partnership = world.partnerships[number]
-        partnership.end = min(partnership.end, time)
-        number = previous_partnership(partnership, person)
+    life = world.lives[person]
+    for number in (life.latest_as_owner, life.latest_as_partner):
+        while number != END:
+            partnership = world.partnerships[number]
+            partnership.end = min(partnership.end, time)
+            number = previous_partnership(partnership, person)
 
 
 @kernel
@@ -83,9 +84,9 @@ def link(world: World, number: int) -> None:
     """Put a partnership at the head of both people's lists."""
     partnership = world.partnerships[number]
     owner, partner = world.lives[partnership.owner], world.lives[partnership.partner]
-    partnership.owner_previous = owner.latest_partnership
-    partnership.partner_previous = partner.latest_partnership
-    owner.latest_partnership = partner.latest_partnership = number
+    partnership.owner_previous = owner.latest_as_owner
+    partnership.partner_previous = partner.latest_as_partner
+    owner.latest_as_owner = partner.latest_as_partner = number
     owner.partnerships += 1
     partner.partnerships += 1
     most = max(owner.partnerships, partner.partnerships)

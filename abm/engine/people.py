@@ -17,6 +17,9 @@ from abm.engine.records import (
 from abm.engine.rng import Stream, branch
 from abm.engine.world import World
 
+# The golden section of 2 to the 32.
+_GOLDEN = 0x9E3779B9
+
 
 @kernel
 def kind_of(world: World, person: int) -> int:
@@ -56,6 +59,12 @@ def covers(wanted: int, group: int) -> bool:
     return wanted in (ANY_GROUP, group)
 
 
+@inlined
+def groups_covered(world: World, wanted: int) -> range:
+    """The groups to which something meant for the group `wanted`, or for ANY_GROUP, applies."""
+    return range(max(wanted, 0), len(world.groups) if wanted == ANY_GROUP else wanted + 1)
+
+
 @kernel
 def own_stream(world: World, person: int, purpose: int) -> Stream:
     """The person's random numbers for one purpose."""
@@ -75,8 +84,8 @@ def write_susceptible(world: World, person: int, id: int, group: int, activity: 
     record.id, record.group, record.activity = id, group, activity
     record.infector_id, record.infected_at = NOBODY, NEVER
     record.changes_at = record.left_at = NEVER
-    record.spell, record.seat, record.level, record.named_as = 0, NOBODY, NO_LEVEL, 0
-    record.had_aids = False
+    record.spell, record.level, record.named_as = 0, NO_LEVEL, 0
+    record.latest_absence, record.had_aids = END, False
     world.state[person] = SUSCEPTIBLE_STATE
 
 
@@ -92,8 +101,8 @@ def add_person(world: World, id: int, group: int, activity: float, entered_at: f
         used.slots += 1
     write_susceptible(world, person, id, group, activity)
     life = world.lives[person]
-    life.entered_at, life.latest_absence = entered_at, END
-    life.seniority, life.latest_partnership, life.partnerships = 0, END, 0
+    life.entered_at, life.seniority, life.partnerships = entered_at, 0, 0
+    life.latest_as_owner = life.latest_as_partner = END
     if len(world.prep.people):
         use = world.prep.people[person]
         use.eras_begun, use.status, use.was_offered = 0, OFF_PREP, False
@@ -150,7 +159,14 @@ def reindex(world: World) -> None:
 
 @kernel
 def _first_place(world: World, id: int) -> int:
-    return int(np.int64(branch(np.uint64(0), id))) & (len(world.directory) - 1)
+    """Golden-ratio hashing. The stride is odd, so ids below the directory's size never collide.
+
+    Each later pass of ids is shifted, or one large group among many would crowd a few places.
+    """
+    mask = len(world.directory) - 1
+    stride = (mask * _GOLDEN >> 32) | 1
+    shift = np.int64(np.uint64(id & ~mask) * np.uint64(_GOLDEN) >> np.uint64(32))
+    return ((id & mask) * stride + int(shift)) & mask
 
 
 @inlined

@@ -85,15 +85,19 @@ def look_up(world: World, group: int, number: int, time: float) -> int:
     id = number * len(world.groups) + group
     if world.setup.everyone_listed:
         return find(world, id)
+    # Only infection can keep someone here beyond their exit.
+    if may_be_infected(world, id):
+        person = find(world, id)
+        if person != NOBODY:
+            return person
     prepare_to_find(world, id)
     prefetch(world.forgotten, id >> 3)  # For `_is_forgotten`.
     entered_at = entry_time(world, group, number)
     leaves_at = exit_time(world, id, group, entered_at)
-    # Only infection can keep someone here beyond that.
-    if time >= leaves_at and not may_be_infected(world, id):
+    if time >= leaves_at:
         return NOBODY
     person = find(world, id)
-    if person == NOBODY and time < leaves_at and not _is_forgotten(world, id):
+    if person == NOBODY and not _is_forgotten(world, id):
         activity = activity_at(world.activity, world.groups[group].first_row + number)
         person = add_person(world, id, group, activity, entered_at)
         world.people[person].left_at = leaves_at

@@ -16,7 +16,7 @@ from abm.preparation.prepared_scenario import PreparedScenario
 _RANKS = tuple((np.arange(1, 65) / 64) ** 2)
 
 
-def no_prep(prepared: PreparedScenario, *, everyone_listed: bool) -> PrepState:
+def no_prep(prepared: PreparedScenario, products: int, *, everyone_listed: bool) -> PrepState:
     """The tables before any PrEP. The bands are kept even so, since infection depletes them."""
     groups, law = len(prepared.group_sizes), law_of_activity(prepared.scenario)
     bands = np.empty(0, records.PREP_BAND)
@@ -28,7 +28,7 @@ def no_prep(prepared: PreparedScenario, *, everyone_listed: bool) -> PrepState:
         borders=np.empty((0, 0, groups), records.ACTIVITY_BORDER),
         channels=np.empty((0, 0), records.CHANNEL),
         people=np.empty(0, records.PREP_USE),
-        users=np.zeros((groups, 0)),
+        users=np.zeros((groups, products)),
         bands=bands,
         by_band=np.zeros((groups, len(bands), 1)),
     )

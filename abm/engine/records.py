@@ -54,7 +54,7 @@ PERSON = _layout(
     left_at="f8",  # out of the pool of partners; for the susceptible it may lie ahead
     activity="f8",
     spell="i4",  # counts changes of state; an event drawn in an earlier spell is void
-    seat="i4",  # position in the roster
+    latest_absence="i4",
     level="i2",
     group="i1",
     had_aids="?",
@@ -65,9 +65,9 @@ LIFE = _layout(
     entered_at="f8",
     drawing_since="f8",
     seniority="i4",  # the order of starting to draw partnerships; 0 for not yet
-    latest_partnership="i4",
+    latest_as_owner="i4",  # the head of the list of partnerships that the person drew
+    latest_as_partner="i4",  # and of those that others drew
     partnerships="i4",
-    latest_absence="i4",
 )
 ABSENCE = _layout(start="f8", end="f8", person="i4", previous="i4")
 PARTNERSHIP = _layout(
@@ -146,6 +146,7 @@ GROUP = _layout(
     first_row="i8",  # where the group starts in the activity table
     activity_before="f8",  # the sum of that table up to there
     size_at_start="i8",
+    guide_rows="i8",
     guide_shift="i8",  # each row of the entry guide covers 2 to this power of entrants
     issued="i8",  # ids given out so far
     issued_activity="f8",
@@ -169,7 +170,7 @@ POOL = _layout(
     member_activity="f8",  # of the regular members
     outstaying_activity="f8",
 )
-POOL_MEMBER = _layout(id="i8", activity_through="f8", person="i4", guide="i4")
+POOL_MEMBER = _layout(id="i8", activity_through="f8", person="i4")
 LEVEL = _layout(detected="i8", diagnoses="i8", tracing_tests="i8")
 COHORT = _layout(
     infections_followed_2_years="i8",

@@ -112,7 +112,7 @@ def _for_infected(world: World, old: Rules) -> list[Array]:
         and np.array_equal(new.courses["can_be_named"], old.courses["can_be_named"])
     ):
         _cancel(world, Event.MEAN_FIELD_TRACING)
-        world.people["seat"], world.used["roster"] = NOBODY, 0
+        world.used["roster"] = 0
         tasks.append(Task.DRAW_MEAN_FIELD_TRACING)
     is_new_course = _changed_courses(new, old)
     if not tasks and not is_new_course.any():

@@ -34,6 +34,7 @@ def _layer_widths() -> np.ndarray:
 
 
 _WIDTHS = _layer_widths()
+_HEIGHTS = np.array([math.exp(-width) for width in _WIDTHS])
 
 
 class Purpose(IntEnum):
@@ -105,7 +106,7 @@ def _exponential_at_edge(bits: Stream, layer: int, value: float) -> float:
     """The one draw in fifty that needs a logarithm: in the tail, or near the density's curve."""
     if layer == 0:
         return _TAIL_START - math.log(uniform(bits, Purpose.WAIT))
-    floor, ceiling = math.exp(-_WIDTHS[layer]), math.exp(-_WIDTHS[layer + 1])
+    floor, ceiling = _HEIGHTS[layer], _HEIGHTS[layer + 1]
     if floor + uniform(bits, Purpose.CHOICE) * (ceiling - floor) < math.exp(-value):
         return value
     return -math.log(uniform(bits, Purpose.WAIT))

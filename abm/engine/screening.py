@@ -24,7 +24,8 @@ def draw_screening(world: World, person: int, revision: int) -> None:
     if not is_diagnosable(world, person):
         return
     for which, channel in enumerate(world.rules.channels):
-        if covers(channel.group, world.people[person].group):
+        is_running = channel.rate > 0 or channel.every > 0
+        if is_running and covers(channel.group, world.people[person].group):
             stream = branch(branch(spell_stream(world, person, Purpose.SCREENING), which), revision)
             _schedule_test(world, person, which, world.clock.done_through, stream)
 

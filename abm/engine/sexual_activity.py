@@ -18,6 +18,8 @@ from abm.scenario.schema import Scenario
 from abm.seeds import Use, generator
 
 _NEGLIGIBLE_CV = 1e-2
+# The narrowest type that will do, so that a guide stays in the cache.
+_PLACE = np.min_scalar_type(laws.MOST_DRAWN - 1)
 
 
 def law_of_activity(scenario: Scenario) -> tuple[str, float] | None:
@@ -118,4 +120,4 @@ def _cycle(values: Array, slices_each: int = 1) -> Cycle:
     slices = slices_each * len(values)
     slices_per_unit = slices / float(cumulative[-1])
     guide = np.searchsorted(cumulative, np.arange(slices) / slices_per_unit, side="right") - 1
-    return Cycle(values, cumulative, guide.astype(np.int32), slices_per_unit)
+    return Cycle(values, cumulative, guide.astype(_PLACE), slices_per_unit)

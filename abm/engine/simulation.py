@@ -10,9 +10,8 @@ import numpy as np
 from abm import limits
 from abm.engine import memory, rescheduling
 from abm.engine.assembly import assemble
-from abm.engine.enums import Stop, Task
+from abm.engine.enums import Network, Stop, Task
 from abm.engine.event_loop import run
-from abm.engine.group_history import with_entry_guide
 from abm.engine.records import ALWAYS, COMMAND, Array, commands
 from abm.engine.rules import has_interviews, rules_of
 from abm.engine.seeding import opening_commands
@@ -179,11 +178,16 @@ class Simulation:
     def _make_room(self) -> None:
         if self.world.tracer["waiting"] > len(self.world.waiting) // 2:
             rescheduling.tidy_queue(self.world)
-        if not self.world.setup.keeps_history and memory.is_crowded(self.world):
-            self.world = memory.with_marks_for_everyone(self.world)
-            self._execute([commands(Task.COLLECT_GARBAGE)])
-        self.world = with_entry_guide(self.world)
+        if not self.world.setup.keeps_history and self.world.setup.network != Network.GRAPH:
+            self._collect_garbage()
         self._resize()
+
+    def _collect_garbage(self) -> None:
+        if memory.is_crowded_with_people(self.world):
+            self.world = memory.with_marks_for_everyone(self.world)
+            self._execute([commands(Task.DROP_OLD_PARTNERSHIPS), commands(Task.FORGET_PEOPLE)])
+        elif memory.is_crowded_with_partnerships(self.world):
+            self._execute([commands(Task.DROP_OLD_PARTNERSHIPS)])
 
     def _resize(self, people: int = 0) -> None:
         directory = self.world.directory

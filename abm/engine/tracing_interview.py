@@ -60,12 +60,13 @@ def _list_partners(world: World, index: int) -> int:
             else:
                 count = _list(world, count, partner, type, ALWAYS, world.clock.now)
         return count
-    number = world.lives[index].latest_partnership
-    while number != END:
-        each = world.partnerships[number]
-        partner = partner_in(each, index)
-        count = _list_if_recent(world, count, index, partner, each.type, each.start, each.end)
-        number = previous_partnership(each, index)
+    life = world.lives[index]
+    for number in (life.latest_as_owner, life.latest_as_partner):
+        while number != END:
+            each = world.partnerships[number]
+            partner = partner_in(each, index)
+            count = _list_if_recent(world, count, index, partner, each.type, each.start, each.end)
+            number = previous_partnership(each, index)
     return count
 
 

@@ -45,14 +45,13 @@ def _schedule(world: World, person: int, stream: Stream) -> None:
 
 @kernel
 def _update_roster(world: World, person: int, belongs: bool) -> None:
-    record, used = world.people[person], world.used
-    if belongs and record.seat == NOBODY:
-        record.seat = used.roster
-        world.roster[used.roster] = person
+    """A seat is left as it was when its person leaves, so the roster must confirm it."""
+    seat, used = world.seats[person], world.used
+    is_seated = seat < used.roster and world.roster[seat] == person
+    if belongs and not is_seated:
+        world.roster[used.roster], world.seats[person] = person, used.roster
         used.roster += 1
-    elif not belongs and record.seat != NOBODY:
+    elif is_seated and not belongs:
         used.roster -= 1
         last = world.roster[used.roster]
-        world.roster[record.seat] = last
-        world.people[last].seat = record.seat
-        record.seat = NOBODY
+        world.roster[seat], world.seats[last] = last, seat

@@ -36,12 +36,9 @@ def draw_transmissions(world: World, source: int) -> None:
     elif world.setup.network == Network.MIXED:
         _schedule_meeting(world, source, spell_stream(world, source, Purpose.MEETING))
     else:
-        number = world.lives[source].latest_partnership
-        while number != END:
-            partnership = world.partnerships[number]
-            number = previous_partnership(partnership, source)
-            prefetch(world.partnerships, number)
-            _expose_partner(world, source, partnership, partnership.stream)
+        _expose_partners(world, source, world.lives[source].latest_as_owner)
+        if world.setup.reveals_all:  # Otherwise whoever drew this person is infected already.
+            _expose_partners(world, source, world.lives[source].latest_as_partner)
 
 
 @kernel
@@ -108,6 +105,16 @@ def _expose_neighbour(world: World, source: int, edge: int, plain_wait: float) -
         schedule_in_spell(world, time, Event.TRANSMISSION, source, target, 0, np.uint64(edge))
 
 
+@kernel
+def _expose_partners(world: World, source: int, number: int) -> None:
+    """Go down one of the person's lists from its head."""
+    while number != END:
+        partnership = world.partnerships[number]
+        number = previous_partnership(partnership, source)
+        prefetch(world.partnerships, number)
+        _expose_partner(world, source, partnership, partnership.stream)
+
+
 @inlined
 def _expose_partner(world: World, source: int, partnership: Record, stream: Stream) -> None:
     """The event names the partnership by its stream, which outlasts its place in the table."""
@@ -130,6 +137,9 @@ def _expose_again(world: World, event: Record, stream: Stream) -> None:
         wait = exponential(stream, Purpose.WAIT) / course_of(world, source).transmission_rate
         _expose_neighbour(world, source, int(np.int64(event.stream)), wait)
         return
-    number = find_partnership(world, source, world.lives[source].latest_partnership, event.stream)
-    if number != END:
-        _expose_partner(world, source, world.partnerships[number], stream)
+    life = world.lives[source]
+    for head in (life.latest_as_owner, life.latest_as_partner):
+        number = find_partnership(world, source, head, event.stream)
+        if number != END:
+            _expose_partner(world, source, world.partnerships[number], stream)
+            return

@@ -206,6 +206,8 @@ class World(NamedTuple):
     forgotten: Array
     roster: Array
     """Those whom mean-field tracing can name, kept only for it."""
+    seats: Array
+    """By slot, the position in the roster."""
 
     groups: Array
     activity: Activity
@@ -214,11 +216,15 @@ class World(NamedTuple):
     prep: PrepState
     moment_times: Array
     moments: Array
+    moment_guide: Array
+    """For even steps through the run, the last moment before each."""
     entry_guide: Array
     """For even steps through each group's entrants, the last moment before they entered."""
     pools: Array
     """By time, then by group."""
     pool_members: Array
+    pool_guide: Array
+    """For each equal slice of a pool's activity, the first member who reaches into it."""
 
     graph: Graph
     roles: Array
