@@ -25,7 +25,14 @@ from experiments.rendering.palette import (
     series_colour,
     series_dashes,
 )
-from experiments.rendering.style import count_axis, legend_below, new_figure, shorten, styled
+from experiments.rendering.style import (
+    count_axis,
+    label_panel,
+    legend_below,
+    new_figure,
+    shorten,
+    styled,
+)
 
 MOST_LINES = 16
 MOST_PERIODS_DRAWN = 400
@@ -213,8 +220,8 @@ def _drawn(summary: pd.DataFrame, statistic: str = "mean") -> pd.DataFrame:
 
 
 def _finish(axes: Axes, title: str, scenario: Scenario, *, from_zero: bool = True) -> None:
-    axes.set_title(shorten(title, 36))
-    axes.set_xlabel("Years since the start" if scenario.start_year is None else "Year")
+    x_label = "Years since the start" if scenario.start_year is None else "Year"
+    label_panel(axes, shorten(title, 36), x_label)
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     axes.margins(x=0)
     if not axes.dataLim.width > 0:  # a single point, or none

@@ -19,6 +19,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogFormatter, NullFormatter
+from matplotlib.transforms import ScaledTranslation
 
 from abm.interface import visible_lines
 from experiments.rendering.palette import INK, SERIES
@@ -26,6 +27,7 @@ from experiments.rendering.palette import INK, SERIES
 PAGE_WIDTH_INCHES = 7.2
 _LEGEND_CHARACTERS = 120
 _LEGEND_HANDLE_CHARACTERS = 9
+_TICKS_DEPTH_INCHES = 0.27
 
 _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
@@ -100,6 +102,18 @@ def new_figure(
     for unused in grid[panels:]:
         unused.remove()
     return figure, grid[:panels]
+
+
+def label_panel(axes: Axes, title: str, x_label: str) -> None:
+    """Give a title and an x label to a panel that has no y label, and plain numbers for ticks.
+
+    Their places are fixed. To find them, matplotlib would measure each tick many times over.
+    """
+    axes.set_title(title, y=1)
+    axes.set_xlabel(x_label)
+    below_ticks = ScaledTranslation(0, -_TICKS_DEPTH_INCHES, axes.figure.dpi_scale_trans)
+    axes.xaxis.set_label_coords(0.5, 0, transform=axes.transAxes + below_ticks)
+    axes.yaxis.set_label_coords(0, 0.5)
 
 
 def count_axis(axis: Axis) -> None:
