@@ -47,12 +47,12 @@ def install_release() -> None:
 def start_python(
     tree: Path, folder: str, *arguments: str | Path, errors: int | None = None
 ) -> subprocess.Popen[str]:
-    """A process that imports hivabm from `tree`."""
+    """A process that imports hivabm from `tree`, and may keep its bytecode as an install does."""
     path = os.pathsep.join([str(tree), *filter(None, [os.environ.get("PYTHONPATH")])])
     return subprocess.Popen(
         [sys.executable, *arguments],
         cwd=folder,
-        env=os.environ | {"PYTHONPATH": path},
+        env=os.environ | {"PYTHONPATH": path, "PYTHONDONTWRITEBYTECODE": ""},
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=errors,
