@@ -14,6 +14,8 @@ from abm.errors import InputError
 
 _CACHE_LINE = 64
 _HUGE_PAGE = 2**21
+# From this size on numpy asks Linux for huge pages, which make a random read quicker.
+_LEAST_ON_HUGE_PAGES = 2**22
 # A Poisson count passes its mean by this many standard deviations less than once in 1e25 times.
 _DEVIATIONS = 12
 # Growing while a third is still free keeps garbage collection from running ever more often.
@@ -203,7 +205,7 @@ def resized(table: Array, rows: int) -> Array:
     """A longer copy, padded with zeros, that starts on a cache line or, if large, a huge page."""
     shape = (rows, *table.shape[1:])
     size = math.prod(shape) * table.itemsize
-    boundary = _HUGE_PAGE if size >= _HUGE_PAGE else _CACHE_LINE
+    boundary = _HUGE_PAGE if size >= _LEAST_ON_HUGE_PAGES else _CACHE_LINE
     block = np.zeros(size + boundary, np.uint8)
     start = -block.ctypes.data % boundary
     # As bytes, since numpy copies records field by field.
