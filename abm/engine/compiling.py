@@ -11,9 +11,7 @@ import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import (
-    intrinsic,
-)
+from numba.extending import intrinsic
 
 from abm.engine.caching import DiskCache
 

@@ -2,13 +2,7 @@
 
 from abm.engine.arrivals import arrive
 from abm.engine.commands import execute_command
-from abm.engine.compiling import (
-    entry_point,
-    inlined,
-    is_kept,
-    is_ready,
-    kernel,
-)
+from abm.engine.compiling import entry_point, inlined, is_kept, is_ready, kernel
 from abm.engine.counts_and_costs import update_totals_now
 from abm.engine.enums import Event, Network, Stop, Task
 from abm.engine.event_calendar import take_next
