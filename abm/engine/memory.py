@@ -154,7 +154,7 @@ def _with_room_for_people(world: World, expected: int) -> World:
             f"the run: has come to hold {people:,} people and {partnerships:,} partnerships, "
             "past the limit. Scale the population down (--scale)."
         )
-    if partnerships > _FULLEST * len(world.partnerships):
+    if is_crowded_with_partnerships(world):
         rows = int(_GROWTH * partnerships)
         world = world._replace(partnerships=resized(world.partnerships, rows))
     if people <= _FULLEST * len(world.people):

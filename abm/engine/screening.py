@@ -9,7 +9,7 @@ from abm.engine.counts_and_costs import count_tests_of_uninfected, discount_sinc
 from abm.engine.enums import Event, Logged
 from abm.engine.events import log, schedule, schedule_in_spell, still_holds
 from abm.engine.hiv_testing import take_test
-from abm.engine.people import covers, is_diagnosable, spell_stream
+from abm.engine.people import covers, groups_covered, is_diagnosable, spell_stream
 from abm.engine.prep import schedule_prep_test, update_prep
 from abm.engine.prep_counts import prep_status, start_after_round
 from abm.engine.records import NEVER, NOBODY, OFF_PREP, SUSCEPTIBLE_STATE, Record
@@ -77,14 +77,13 @@ def hold_round(world: World, event: Record) -> None:
     """Count a round's tests of the uninfected."""
     channel, totals = world.rules.channels[event.which], world.ledger.totals
     discount = discount_since(world, event.time)
-    for group in range(len(world.groups)):
-        if covers(channel.group, group):
-            tests = channel.coverage * world.ledger.stock[group, SUSCEPTIBLE_STATE]
-            totals.screening_tests += tests
-            count_tests_of_uninfected(world, totals, channel.test, tests, discount)
-            if len(world.rules.prep):
-                settle(world, group)
-                start_after_round(world, group, channel.coverage)
+    for group in groups_covered(world, channel.group):
+        tests = channel.coverage * world.ledger.stock[group, SUSCEPTIBLE_STATE]
+        totals.screening_tests += tests
+        count_tests_of_uninfected(world, totals, channel.test, tests, discount)
+        if len(world.rules.prep):
+            settle(world, group)
+            start_after_round(world, group, channel.coverage)
     time = next_round(channel, world.clock.now, event.time, 0.0)
     schedule(world, time, Event.ROUND, NOBODY, NOBODY, event.which, event.stream)
 

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import stdtrit
 
 _UPPER_TAIL = 0.975
-_ROUNDING = 1e-12
 # Where arms seldom differ, the mean difference comes from rare large ones that a small sample
 # misses. With this many differing replicates, or this share, intervals cover about 90% or more.
 ENOUGH_DIFFERING = 100
@@ -49,8 +48,8 @@ class Estimate:
     def __sub__(self, other: "Estimate") -> "Estimate":
         gaps = self.samples - other.samples
         # Sums taken in another order can differ in their last bits.
-        agrees = np.abs(gaps) <= _ROUNDING * np.abs(other.samples)
-        differing = int(np.count_nonzero(~agrees.all(axis=0)))
+        differs = ~np.isclose(self.samples, other.samples, rtol=1e-12, atol=0)
+        differing = int(differs.any(axis=0).sum())
         return Estimate(self.value - other.value, self.pulls - other.pulls, gaps, differing)
 
     def __mul__(self, other: "Estimate | float") -> "Estimate":
